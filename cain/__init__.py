@@ -1,0 +1,37 @@
+"""CAIN adapts media to the device, network and person that will receive it.
+
+The public interface is the names in ``__all__``, `cain.cat` and `cain.web.create_app`.
+Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cain._errors import BadInput, CainError, NothingFits
+
+if TYPE_CHECKING:
+    from cain._api import adapt, describe, plan
+    from cain._model.media import Media
+    from cain._model.report import Report
+
+__version__ = "0.1.0"
+__all__ = ["BadInput", "CainError", "Media", "NothingFits", "Report", "adapt", "describe", "plan"]
+
+# Loaded on first use, so that `cain --help` imports no media library.
+_HOMES = {
+    "adapt": "_api",
+    "describe": "_api",
+    "plan": "_api",
+    "Media": "_model.media",
+    "Report": "_model.report",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cain' has no attribute {name!r}")
+        return getattr(import_module(f"cain.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

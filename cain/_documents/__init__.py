@@ -1,0 +1,1 @@
+"""Readers and writers of the documents that describe media, contexts and tools."""

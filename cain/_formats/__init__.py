@@ -1,0 +1,1 @@
+"""Facts about formats: containers, codecs, levels, and the names that they go by."""

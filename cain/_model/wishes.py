@@ -1,0 +1,124 @@
+"""A request's options, declared once for the command line, Python and HTTP."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from cain import _quantities as quantities
+from cain._errors import BadInput
+
+T = TypeVar("T")
+
+
+class Option(NamedTuple):
+    name: str  # as HTTP spells it; the command line has dashes
+    parse: Callable[[Any], Any]
+    metavar: str  # empty for a switch
+    meaning: str
+
+
+def _option(default: T, parse: Callable[[Any], T], metavar: str, meaning: str) -> T:
+    return field(default=default, metadata={"option": (parse, metavar, meaning)})
+
+
+def _switch(meaning: str) -> bool:
+    return _option(False, quantities.parse_switch, "", meaning)
+
+
+def _choice(default: T, words: str, meaning: str) -> T:
+    def parse(value: Any) -> Any:
+        word = _word(value).lower()
+        if word not in words.split("|"):
+            raise ValueError(f"expected one of {words.replace('|', ', ')}")
+        return word
+
+    return _option(default, parse, words, meaning)
+
+
+def _word(value: Any) -> str:
+    word = str(value).strip()
+    if not word or len(word) > 200:
+        raise ValueError("expected a name")
+    return word
+
+
+def _language(value: Any) -> str:
+    tag = _word(value).lower().replace("_", "-")
+    if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{2,8})*", tag):
+        raise ValueError("expected a language tag such as en, de-AT or fra")
+    return tag
+
+
+def _focus(value: Any) -> str | tuple[int, ...] | None:
+    text = _word(",".join(map(str, value)) if isinstance(value, tuple | list) else value)
+    if text[0].isalpha():
+        return None if text.lower() == "none" else text.lower()
+    if not re.fullmatch(r"\d+( *, *\d+){3}", text, re.ASCII):
+        raise ValueError("expected none, a method, a concept or a box X,Y,W,H")
+    box = tuple(int(part) for part in text.split(","))
+    if not (box[2] and box[3]):
+        raise ValueError("the box is empty")
+    return box
+
+
+def _level(value: Any) -> float:
+    word = _word(value).lower()
+    named = {"1b": 1.05, "low": 1.0, "main": 2.0, "high1440": 3.0, "high": 4.0}
+    if word not in named and not re.fullmatch(r"\d(\.\d)?", word, re.ASCII):
+        raise ValueError("expected a level such as 3.1, 1b or, for MPEG-2, main")
+    return named.get(word) or float(word)
+
+
+_pixels = partial(quantities.parse_count, most=1_000_000)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Wishes:
+    bandwidth: int | None = _option(None, quantities.parse_rate, "RATE", "The link's capacity (a limit).")
+    format: str | None = _option(None, _word, "NAME", "A container or a codec, or several with commas (a limit).")
+    max_bytes: int | None = _option(None, quantities.parse_size, "SIZE", "The largest file (a limit).")
+    bitrate: int | None = _option(None, quantities.parse_rate, "RATE", "Of the whole file (a limit).")
+    profile: str | None = _option(None, _word, "NAME", "The highest video profile (a limit).")
+    level: float | None = _option(None, _level, "LEVEL", "The highest video level (a limit).")
+    width: int | None = _option(None, _pixels, "N", "The greatest width, in pixels.")
+    height: int | None = _option(None, _pixels, "N", "The greatest height, in pixels.")
+    fit: str = _choice("contain", "contain|cover", "Fit inside the size, or crop to its shape.")
+    enlarge: bool = _switch("Scale a smaller source up to the size.")
+    focus: str | tuple[int, ...] | None = _option(None, _focus, "X,Y,W,H", "What a crop should keep.")
+    quality: int | None = _option(
+        None, partial(quantities.parse_count, most=100), "N", "From 1 to 100, for lossy formats."
+    )
+    grey: bool = _switch("Remove the colour.")
+    page: int = _option(1, quantities.parse_count, "N", "The page of a multi-page picture.")
+    fps: float | None = _option(None, quantities.parse_frame_rate, "N", "Frames a second.")
+    start: float | None = _option(None, quantities.parse_time, "TIME", "Where to begin.")
+    duration: float | None = _option(None, quantities.parse_span, "TIME", "How much to take.")
+    channels: int | None = _option(None, partial(quantities.parse_count, most=64), "N", "The most audio channels.")
+    sample_rate: int | None = _option(None, quantities.parse_hertz, "HZ", "The highest sample rate.")
+    mute: bool = _switch("Drop the sound.")
+    language: str | None = _option(None, _language, "TAG", "The audio track's language.")
+    subtitles: str = _choice("auto", "auto|burn|none", "Keep subtitles where possible, burn in or drop them.")
+    subtitle_language: str | None = _option(None, _language, "TAG", "The subtitles that must be shown.")
+    keep_metadata: bool = _switch("Keep the location and serial numbers.")
+    as_: str | None = _choice(None, "image|animation|video|audio|text|slideshow|summary", "Change the modality.")
+    cat: str | None = _option(None, _word, "NAME", "Use only this tool.")
+
+
+OPTIONS = {item.name: Option(item.name.rstrip("_"), *item.metadata["option"]) for item in fields(Wishes)}
+
+
+def parse_wishes(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Check options and give them their types. None stands for an option left out."""
+    parsed = {}
+    for name, value in given.items():
+        key = "as_" if name == "as" else name
+        if key not in OPTIONS:
+            raise BadInput(f"{name} is not an option; the options are {', '.join(o.name for o in OPTIONS.values())}")
+        if value is not None:
+            try:
+                parsed[key] = OPTIONS[key].parse(value)
+            except ValueError as error:
+                raise BadInput(f"{OPTIONS[key].name} {str(value)[:40]!r}: {error}") from None
+    return parsed

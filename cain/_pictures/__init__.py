@@ -1,0 +1,1 @@
+"""Still and animated pictures: their files, their pixels and their metadata."""
