@@ -1,0 +1,136 @@
+"""Turn the winning candidate into steps: each operation goes to the first tool that can do it."""
+
+from dataclasses import replace
+from typing import Any
+
+from cain._decision.goal import Goal
+from cain._decision.options import Candidate
+from cain._decision.routes import Link
+from cain._decision.subtitles import carried_as
+from cain._formats.table import CONTAINERS, codec_named
+from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
+from cain._model.report import Params, Step
+
+
+def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool = False) -> tuple[Step, ...]:
+    """`fitted`: the source was within the limits. `whole`: only its wrapping changes, so all tracks stay."""
+    final, copied = _final(goal, candidate, whole)
+    route, wishes = candidate.route, goal.wishes
+    pending: dict[str, dict[str, Any]] = {}
+    if goal.geometry.crop and "crop" in route.operations and final.visual and final.visual.index not in copied:
+        pending["crop"] = {"crop": goal.geometry.crop}
+    if goal.trimmed:
+        pending["trim"] = {"start": wishes.start, "duration": goal.duration}
+    if "page" in goal.visual_needs:
+        pending["page"] = {"page": wishes.page}
+    inner = candidate.visual.inner if candidate.visual else None
+    steps, media = [], goal.source
+    for link in route.links:
+        operations = link.adaptation.operations
+        # Scaling waits for the crop, which is in the source's pixels.
+        operations -= {"scale"} if "crop" in pending and "crop" not in operations else set()
+        params = {k: v for name in operations & pending.keys() for k, v in pending.pop(name).items()}
+        media = _between(goal, media, final, link, operations, inner)
+        steps.append(Step(link.adaptation.cat, media, Params(**params, keep_metadata=wishes.keep_metadata)))
+    params = {k: v for name in route.last.operations & pending.keys() for k, v in pending[name].items()}
+    size, rate = goal.budget(candidate.kind, candidate.container, candidate.playback)
+    lossy = any(not codec_named(s.codec).lossless for s in (final.visual, *final.audio) if s)
+    grows = wishes.enlarge or final.kind != goal.source.kind or "budget" not in route.operations
+    last = Params(
+        **params,
+        inner=inner,
+        quality=wishes.quality if lossy and "quality" in route.operations else None,
+        copy=copied,
+        burn=goal.shown.index if candidate.burn and goal.shown else None,
+        max_bytes=size and size.value,
+        max_bit_rate=rate and rate.value,
+        peak_bit_rate=candidate.visual and candidate.visual.peak,
+        preferred_bytes=goal.source.bytes if fitted and not grows else None,
+        keep_metadata=wishes.keep_metadata,
+    )
+    return (*steps, Step(route.last.cat, final, last))
+
+
+def chain_objection(goal: Goal, candidate: Candidate) -> str | None:
+    """A later tool may take only pictures up to some size, say, which only the steps can tell."""
+    readers = [*(link.adaptation for link in candidate.route.links[1:]), candidate.route.last]
+    if not any(reader.limits for reader in readers):
+        return None
+    pairs = zip(readers, steps_of(goal, candidate), strict=False)
+    return next((why for reader, step in pairs if (why := reader.objection(step.target))), None)
+
+
+def _final(goal: Goal, candidate: Candidate, whole: bool) -> tuple[Media, tuple[int, ...]]:
+    source, container, operations = goal.source, CONTAINERS[candidate.container], candidate.route.operations
+    copied = [option.stream.index for option in (candidate.visual, candidate.audio) if option and option.copied]
+    audio: tuple[Audio, ...] = (candidate.audio.stream,) if candidate.audio else ()
+    whole = whole and container.name == source.format and bool(candidate.audio and candidate.audio.copied)
+    if whole:
+        audio = source.audio
+        copied += [track.index for track in audio]
+    subtitles: list[Subtitle] = []
+    if candidate.kind == "video" and "subtitles" in operations and goal.wishes.subtitles != "none":
+        for subtitle in source.subtitles:
+            codec = carried_as(goal, subtitle, container)
+            if codec and not (candidate.burn and subtitle is goal.shown):
+                default = subtitle is goal.shown if goal.shown else subtitle.default
+                subtitles.append(replace(subtitle, codec=codec, default=default))
+                copied += [subtitle.index] if codec == subtitle.codec else []
+    limited = any(goal.budget(candidate.kind, container.name, candidate.playback))
+    keeps_cover = container.cover and "copy" in operations and (whole or (candidate.kind == "audio" and not limited))
+    cover = source.cover if keeps_cover else None
+    timed = candidate.kind not in ("image", "text")
+    media = Media(
+        kind=candidate.kind,
+        format=container.name,
+        duration=(goal.duration if "trim" in operations else source.duration) if timed else None,
+        visual=candidate.visual.stream if candidate.visual else None,
+        audio=audio,
+        subtitles=tuple(subtitles),
+        cover=cover,
+        plays=(source.plays or 0) if candidate.kind == "animation" else None,
+        index_first=True if container.indexed else None,
+    )
+    return media, tuple(sorted({*copied, *([] if cover is None else [cover])}))
+
+
+def _between(
+    goal: Goal,
+    given: Media,
+    final: Media,
+    link: Link,
+    operations: frozenset[str],
+    inner: tuple[int, int] | None,
+) -> Media:
+    """What a step hands on: the final values of what it can change, and the rest as it came."""
+    kind, visual, audio = link.adaptation.kind, None, []
+    if link.visual:
+        old = given.visual or Visual(codec=link.visual)
+        new = final.visual or old
+        width, height = (inner or (new.width, new.height)) if "scale" in operations else (old.width, old.height)
+        rate = new.frame_rate if "frame-rate" in operations and new.frame_rate else old.frame_rate
+        visual = Visual(
+            codec=link.visual,
+            index=old.index,
+            width=width,
+            height=height,
+            frame_rate=None if kind == "image" else rate,
+            bit_depth=8,
+            colour=new.colour if "colour" in operations else old.colour,
+            alpha=old.alpha and codec_named(link.visual).alpha and kind in PICTURES,
+        )
+    if link.audio and (final.audio or kind == "audio"):
+        was = (goal.audio if given is goal.source else next(iter(given.audio), None)) or Audio(codec=link.audio)
+        now = final.audio[0] if final.audio else was
+        channels = now.channels if "channels" in operations else was.channels
+        hertz = now.sample_rate if "sample-rate" in operations else was.sample_rate
+        audio.append(Audio(codec=link.audio, index=was.index, channels=channels, sample_rate=hertz))
+    duration = None if kind in ("image", "text") else goal.duration if "trim" in operations else given.duration
+    return Media(
+        kind=kind,
+        format=link.container,
+        duration=duration,
+        visual=visual,
+        audio=tuple(audio),
+        plays=given.plays,
+    )
