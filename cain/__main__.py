@@ -1,0 +1,3 @@
+from cain._cli import main
+
+main()

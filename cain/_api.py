@@ -1,0 +1,75 @@
+"""The Python interface."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from cain._engine.delivering import adapt_file
+from cain._engine.requests import context_from, make_request
+from cain._engine.running import rising
+from cain._engine.sources import decide_on, read_source
+from cain._model.media import Media
+from cain._model.report import Report
+from cain._registry import registry
+
+Place = str | os.PathLike[str]
+
+
+class Options(TypedDict, total=False):
+    """The command line's options. Amounts are numbers, or text such as `500k` and `1:30`."""
+
+    bandwidth: int | str | None
+    format: str | None
+    max_bytes: int | str | None
+    bitrate: int | str | None
+    profile: str | None
+    level: float | str | None
+    width: int | None
+    height: int | None
+    fit: str | None
+    enlarge: bool | None
+    focus: str | tuple[int, int, int, int] | None
+    quality: int | None
+    grey: bool | None
+    page: int | None
+    fps: float | str | None
+    start: float | str | None
+    duration: float | str | None
+    channels: int | None
+    sample_rate: int | str | None
+    mute: bool | None
+    language: str | None
+    subtitles: str | None
+    subtitle_language: str | None
+    keep_metadata: bool | None
+    as_: str | None
+    cat: str | None
+
+
+def adapt(
+    source: Place,
+    output: Place,
+    *,
+    ued: Place | None = None,
+    device: Place | None = None,
+    progress: Callable[[float], None] | None = None,
+    **options: Unpack[Options],
+) -> Report:
+    """Write the nearest version of `source` that fits, and say how it was chosen.
+
+    An `output` that is a folder, or ends in `/`, lets the decision pick the format. `progress` is
+    called with 0 to 1. Raises BadInput, NothingFits or another CainError, and then leaves no file.
+    """
+    request = make_request(context_from(ued, device), options)
+    return adapt_file(Path(source), output, request, rising(progress or (lambda _: None)))
+
+
+def plan(source: Place, *, ued: Place | None = None, device: Place | None = None, **options: Unpack[Options]) -> Report:
+    """What `adapt` would do. `source` may be a description in place of the media."""
+    return decide_on(Path(source), make_request(context_from(ued, device), options), registry())[1].report
+
+
+def describe(source: Place) -> Media:
+    """The typed description of a picture, video or sound; `to_mpeg7()` gives it as XML."""
+    return read_source(Path(source)).media

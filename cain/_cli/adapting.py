@@ -1,0 +1,88 @@
+"""`cain adapt`, `plan` and `describe`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import cain
+from cain._cli.showing import json_option, print_json, print_report, progress_bar
+from cain._model.wishes import OPTIONS
+
+
+def request_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for key, option in reversed(OPTIONS.items()):
+        flag = "--" + option.name.replace("_", "-")
+        shape: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"is_flag": True}
+        command = click.option(flag, key, default=None, help=option.meaning, **shape)(command)
+    command = click.option("--device", metavar="NAME|FILE", help="A built-in device or a device profile.")(command)
+    return click.option("--ued", metavar="FILE", help="An MPEG-21 usage environment description.")(command)
+
+
+@click.command()
+@click.argument("source")
+@click.option("-o", "--output", metavar="OUT", required=True, help="A file, or a folder ending in /.")
+@request_options
+@json_option
+def adapt(source: str, output: str, as_json: bool, **options: Any) -> None:
+    """Make the nearest version of SOURCE that fits.
+
+    OUT's extension sets the format; a folder lets the decision pick it.
+    """
+    with progress_bar(Path(source).name) as progress:
+        report = cain.adapt(source, output, progress=progress, **options)
+    print_json(report.to_dict()) if as_json else print_report(report)
+
+
+@click.command()
+@click.argument("source")
+@request_options
+@json_option
+def plan(source: str, as_json: bool, **options: Any) -> None:
+    """Say what `adapt` would do, and why. SOURCE may be a description of the media."""
+    report = cain.plan(source, **options)
+    print_json(report.to_dict()) if as_json else print_report(report)
+
+
+@click.command()
+@click.argument("source")
+@json_option
+def describe(source: str, as_json: bool) -> None:
+    """Print the MPEG-7 description of a picture, video or sound."""
+    from dataclasses import asdict
+
+    media = cain.describe(source)
+    if as_json:
+        print_json({"mime": media.mime, "bit_rate": media.bit_rate} | asdict(media))
+    else:
+        click.echo(media.to_mpeg7().encode(), nl=False)
+
+
+@click.command()
+@click.argument("folder", default="demo", type=click.Path(file_okay=False, path_type=Path))
+def demo(folder: Path) -> None:
+    """Generate a picture and a clip in FOLDER, and adapt them for each built-in device."""
+    from cain._cli.showing import in_words, print_table
+    from cain._devices import devices
+    from cain._registry.samples import write_sample
+
+    if any(folder.glob("sample.*")):
+        raise cain.BadInput(f"{folder} already holds a sample; name another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = []
+    with progress_bar("demo") as progress:
+        picture = write_sample(folder, "image", "jpeg", size=(3000, 2000))
+        for source in (picture, write_sample(folder, "video", "mp4", size=(1280, 720))):
+            rows.append((str(source), "", in_words(cain.describe(source))))
+            for device in devices():
+                progress(len(rows) / (2 + 2 * len(devices())))
+                try:
+                    report = cain.adapt(source, f"{folder / device}/", device=device)
+                    rows.append((str(report.output.path), report.action, in_words(report.description)))
+                except cain.NothingFits:
+                    rows.append((f"{folder / device}/", "refused", "nothing fits"))
+    print_table(rows, ("File", "Action", "Contents"))
+
+
+COMMANDS = (adapt, plan, describe, demo)

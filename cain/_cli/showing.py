@@ -1,0 +1,105 @@
+"""What the command line prints: JSON, tables and progress."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cain._errors import printable
+from cain._quantities import show_amount
+
+if TYPE_CHECKING:
+    from cain._model.media import Media
+    from cain._model.report import Report
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+def print_json(document: Any) -> None:
+    click.echo(json.dumps(document, indent=2))
+
+
+def print_table(rows: Sequence[Sequence[object]], heading: Sequence[str] = (), indent: str = "") -> None:
+    lines = [[printable(str(cell)) for cell in row] for row in ([heading] if heading else []) + list(rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        text = indent + "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+        click.secho(text, bold=bool(heading) and not number)
+
+
+def in_words(media: "Media") -> str:
+    from cain._formats.table import codec_named, container_named
+
+    parts = [container_named(media.format).title]
+    if visual := media.visual:
+        size = f"{visual.width or '?'}x{visual.height or '?'}" + " grey" * (visual.colour == "grey")
+        rate = f" at {visual.frame_rate:.4g} fps" if visual.frame_rate and media.kind == "video" else ""
+        parts.append(f"{codec_named(visual.codec).title} {size}{rate}" if media.kind == "video" else size)
+    for audio in media.audio:
+        channels = {1: "mono", 2: "stereo", 6: "5.1", None: ""}.get(audio.channels, f"{audio.channels} channels")
+        parts.append(f"{codec_named(audio.codec).title} {channels}".strip())
+    parts += [f"{media.duration:.1f} s"] if media.duration else []
+    parts += [show_amount(media.bytes, "B")] if media.bytes else []
+    return ", ".join(parts)
+
+
+def _value(name: str, value: Any) -> str:
+    if isinstance(value, int | float) and (name == "bytes" or name.endswith("bit rate")):
+        return show_amount(value, "B" if name == "bytes" else "bit/s")
+    return "unknown" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def print_report(report: "Report") -> None:
+    tools = " > ".join(step.cat for step in report.steps)
+    rows = [("Source", in_words(report.source)), ("Result", in_words(report.description))]
+    rows += [("Variation", report.variation)] if report.variation else []
+    rows += [("Action", f"{report.action} by {tools}, distance {report.distance:g}" if tools else report.action)]
+    if len(report.streams) > 1:
+        names = (" ".join(filter(None, (s.type, s.language, s.action))) for s in report.streams)
+        rows.append(("Streams", ", ".join(names)))
+    print_table(rows + ([("Written", str(report.output.path))] if report.output.path else []))
+    if report.reasons:
+        click.echo()
+        reasons = [
+            (name, _value(name, value), _value(name, limit), origin) for name, value, limit, origin in report.reasons
+        ]
+        print_table(reasons, ("Because of", "Source", "Limit", "From"))
+    if report.unmet:
+        click.echo()
+        unmet = [(name + ("" if wanted is None else f" {wanted}"), why) for name, wanted, why in report.unmet]
+        print_table(unmet, ("Not met", "Why"))
+    if report.rejected and report.steps:
+        click.echo()
+        print_table(report.rejected, ("Not used", "Why"))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """On standard error, once the work has taken a moment: a bar on a terminal, else a line at times."""
+    terminal, due = sys.stderr.isatty(), time.monotonic()
+    due += 0.5 if terminal else 5
+    bars: list[Any] = []
+
+    def report(fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + (0.1 if terminal else 10)
+        if not terminal:
+            click.echo(f"{printable(label)}: {fraction:.0%}", err=True)
+            return
+        if not bars:
+            from rich.console import Console
+            from rich.markup import escape
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            bars.extend((bar, bar.add_task(escape(printable(label)), total=1)))
+        bars[0].update(bars[1], completed=fraction)
+
+    with ExitStack() as stack:
+        yield report

@@ -1,0 +1,67 @@
+"""Check the installation by using it."""
+
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import cain
+from cain import _ffmpeg
+from cain._model.media import Kind
+from cain._registry import Tool, registry, samples
+from cain._settings import settings, unknown_variables
+
+
+class Finding(NamedTuple):
+    state: Literal["ok", "warning", "fault"]
+    subject: str
+    detail: str
+
+
+def findings() -> Iterator[Finding]:
+    yield _tried("home", _home)
+    yield _tried("ffmpeg", _version)
+    for name in unknown_variables():
+        yield Finding("warning", name, "is set, but is not a setting")
+    known = registry()
+    for name, tool in known.tools.items():
+        yield _tried(name, partial(_loads, tool))
+    yield from (Finding("fault", name, why) for name, why in known.broken.items())
+    yield _tried("pictures", partial(_adapts, "image", "png"))
+    yield _tried("video", partial(_adapts, "video", "mp4"))
+
+
+def _tried(subject: str, check: Callable[[], str]) -> Finding:
+    try:
+        return Finding("ok", subject, check())
+    except Exception as error:
+        return Finding("fault", subject, str(error) or type(error).__name__)
+
+
+def _home() -> str:
+    settings().home.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=settings().home):
+        return f"{settings().home} is writable"
+
+
+def _version() -> str:
+    text = _ffmpeg.ask("-version")
+    version = re.findall(r"version (\S+)", text)[0]
+    if (match := re.match(r"n?(\d+)\.", version)) and int(match[1]) < 7:
+        raise cain.CainError(f"{_ffmpeg.binary()} is version {version}; 7 or later is needed")
+    return f"{version}, under the {'GPL' if '--enable-gpl' in text else 'LGPL'}"
+
+
+def _loads(tool: Tool) -> str:
+    tool.load()
+    codecs = {codec for adaptation in tool.capabilities.adaptations for codec in adaptation.encoders}
+    return f"{tool.origin}; writes {' '.join(sorted(codecs))}"
+
+
+def _adapts(kind: Kind, container: str) -> str:
+    with tempfile.TemporaryDirectory() as name:
+        source = samples.write_sample(Path(name), kind, container)
+        output = cain.adapt(source, f"{name}/out/", device="feature-phone").output
+    return f"a sample became {output.mime}, {output.width}x{output.height}"

@@ -1,0 +1,1 @@
+"""Where a plan meets files: reading sources, running steps, verifying and delivering."""

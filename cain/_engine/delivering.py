@@ -1,0 +1,93 @@
+"""Put a result under its final name, whole or not at all."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from cain._decision import Request
+from cain._engine.adapting import carry_out
+from cain._engine.running import Progress
+from cain._engine.sources import decide_on
+from cain._errors import BadInput, from_os_error
+from cain._formats.names import format_named
+from cain._formats.table import container_named
+from cain._model.media import Media
+from cain._model.report import Report
+from cain._registry import registry
+
+
+def is_folder(output: str | os.PathLike[str]) -> bool:
+    return os.fspath(output).endswith(("/", os.sep)) or os.path.isdir(output)
+
+
+def extension_of(output: str | os.PathLike[str]) -> str | None:
+    if is_folder(output):
+        return None
+    if suffix := Path(output).suffix[1:]:
+        return suffix
+    raise BadInput(f"the output {os.fspath(output)!r} needs an extension for its format, or a final / for a folder")
+
+
+def name_for(source: Path, media: Media) -> str:
+    """The source's name, with its own extension if that is true of the result."""
+    meaning = format_named(source.suffix[1:])
+    true = meaning and media.format in meaning.containers and meaning.sound_only <= (media.kind == "audio")
+    if true and (
+        media.kind != "audio" or not container_named(media.format).audio_extensions or (meaning and meaning.sound_only)
+    ):
+        return source.name
+    return f"{source.stem}.{container_named(media.format).extension_for(media.kind)}"
+
+
+def adapt_file(
+    path: Path,
+    output: str | os.PathLike[str],
+    request: Request,
+    progress: Progress,
+    claim: Callable[[Path], Path] = lambda path: path,
+) -> Report:
+    """`claim` may give another name in place of the one that the result would get."""
+    tools, extension = registry(), extension_of(output)
+    request = request._replace(extension=extension)
+    source, decision = decide_on(path, request, tools)
+    if not source.path:
+        raise BadInput(f"{path.name} describes media but is not media; it can be planned, not adapted")
+
+    def destination(media: Media) -> Path:
+        return Path(output) if extension else Path(output, name_for(source.path or path, media))
+
+    def guard(target: Path) -> Path:
+        for given in (path, source.path or path):
+            if os.path.exists(target) and os.path.samefile(target, given):
+                raise BadInput(f"the output {target} would overwrite the source; give another name or folder")
+        if os.path.exists(target) and not os.path.isfile(target):
+            raise BadInput(f"the output {target} exists and is not a regular file")
+        return target
+
+    folder = guard(destination(decision.report.description)).parent
+    try:
+        with _workplace(folder) as work:
+            result, report = carry_out(source.path, request, decision, tools, work, progress)
+            target = guard(claim(destination(report.description)))
+            os.replace(result, target)
+    except OSError as error:
+        raise from_os_error(error, f"write to {folder}") from None
+    return replace(report, _path=target)
+
+
+@contextmanager
+def _workplace(folder: Path) -> Iterator[Path]:
+    """Beside the output, so that the rename is atomic. Folders made for it go again on failure."""
+    made = [path for path in (folder, *folder.parents) if not os.path.exists(path)]
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with tempfile.TemporaryDirectory(prefix=".cain-", dir=folder, ignore_cleanup_errors=True) as name:
+            yield Path(name).absolute()
+    except BaseException:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+        raise

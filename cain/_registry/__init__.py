@@ -1,0 +1,93 @@
+"""The registered tools. Their capabilities are read without importing their code."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cain import _ffmpeg
+from cain._documents.capabilities import read_capabilities
+from cain._documents.text import read_document
+from cain._errors import BadInput, CainError
+from cain._model.capabilities import Capabilities
+
+GROUP = "cain.cats"
+
+
+class Tool(NamedTuple):
+    capabilities: Capabilities
+    origin: str  # built in, installed, local or remote
+    location: str
+    load: Callable[[], Callable[[Any], Any]]
+
+
+class Registry(NamedTuple):
+    tools: dict[str, Tool]
+    broken: dict[str, str]  # those that could not be read, and why
+
+    @property
+    def capabilities(self) -> list[Capabilities]:
+        return [tool.capabilities for tool in self.tools.values()]
+
+
+def present(need: str) -> bool:
+    sort, _, name = need.partition(":")
+    return name in _ffmpeg.encoders() if sort == "ffmpeg" else find_spec(name) is not None
+
+
+def capabilities_in(folder: Path) -> Capabilities:
+    path = folder / "capabilities.xml"
+    return read_capabilities(read_document(path), str(path), present)
+
+
+def _installed_tool(module: str) -> Tool:
+    try:
+        spec = find_spec(module)
+    except Exception as error:  # finding a sub-package imports its parents
+        raise BadInput(f"cannot import {module}: {error}") from None
+    if not spec or not spec.origin:
+        raise BadInput(f"the package {module} is missing")
+    origin = "built in" if module.startswith(f"{GROUP}.") else "installed"
+    return Tool(capabilities_in(Path(spec.origin).parent), origin, module, lambda: import_module(module).run)
+
+
+@cache
+def _installed() -> Registry:
+    from importlib.metadata import entry_points
+
+    tools: dict[str, Tool] = {}
+    broken = {}
+    for entry in sorted(entry_points(group=GROUP), key=lambda e: (not e.module.startswith(f"{GROUP}."), e.name)):
+        try:
+            tool = _installed_tool(entry.module)
+        except CainError as error:
+            broken[entry.name] = str(error)
+            continue
+        if (name := tool.capabilities.name) in tools:
+            broken[entry.module] = f"the name {name} is taken by {tools[name].location}"
+        else:
+            tools[name] = tool
+    return Registry(dict(sorted(tools.items())), broken)
+
+
+def registry() -> Registry:
+    return _installed()
+
+
+def summary(tool: Tool) -> dict[str, Any]:
+    """A tool as `cain cats list` and the HTTP registry show it."""
+    cat = tool.capabilities
+    adaptations = [
+        {
+            "from": {"kinds": a.kinds, "formats": ["any"] if a.formats.negated else a.formats.listed},
+            "to": {"kind": a.kind, "formats": a.outputs},
+            "encoders": sorted(a.encoders),
+            "operations": sorted(a.operations),
+            "cost": a.cost,
+        }
+        for a in cat.adaptations
+    ]
+    facts = {"name": cat.name, "version": cat.version, "category": cat.category, "summary": cat.summary}
+    return facts | {"origin": tool.origin, "adaptations": adaptations}

@@ -1,0 +1,173 @@
+"""Hold a CAT to what it declares: run each declared input, output, encoder and operation, and decode."""
+
+import tempfile
+from array import array
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from PIL import Image, ImageChops, ImageStat
+
+from cain._decision.candidates import evaluate
+from cain._decision.goal import Request, make_goal
+from cain._decision.options import Candidate
+from cain._decision.routes import Route
+from cain._decision.steps import steps_of
+from cain._engine.running import Runner
+from cain._engine.verifying import inspect, verify_limits
+from cain._errors import CainError, ToolFailed
+from cain._formats.table import CODECS, CONTAINERS, RAW
+from cain._model.capabilities import Adaptation
+from cain._model.context import Context, Names, Playback
+from cain._model.media import PICTURES, Kind, Media
+from cain._model.raw import Raw
+from cain._model.report import Step
+from cain._model.wishes import Wishes
+from cain._pictures.decoding import read_frames
+from cain._registry import Tool, samples
+
+_WISHES: dict[str, dict[str, Any]] = {
+    "scale": {"width": 176},
+    "crop": {"width": 96, "height": 192, "fit": "cover", "focus": (0, 0, 8, 8)},
+    "colour": {"grey": True},
+    "frame-rate": {"fps": 5},
+    "trim": {"start": 0.8, "duration": 0.8},
+    "channels": {"channels": 1},
+    "sample-rate": {"sample_rate": 16000},
+    "quality": {"quality": 40},
+    "budget": {"max_bytes": 14_000},
+    "copy": {},
+}
+_TYPICAL = {"image": "png", "animation": "gif", "video": "mp4", "audio": "wav", "text": "text"}
+
+
+class Case(NamedTuple):
+    adaptation: Adaptation
+    kind: Kind
+    source: str
+    output: str
+    codec: str | None = None
+    operation: str | None = None
+
+    def __str__(self) -> str:
+        extras = "".join(f", {word}" for word in (self.codec, self.operation) if word)
+        return f"{self.kind} {self.source} to {self.adaptation.kind} {self.output}{extras}"
+
+
+def cases(tool: Tool) -> Iterator[Case]:
+    """Each declaration once, and not their every combination."""
+    tried: set[str] = set()
+    for adaptation in tool.capabilities.adaptations:
+        inputs = [
+            (cast(Kind, kind), name)
+            for kind in adaptation.kinds
+            for name in ((_TYPICAL[kind],) if adaptation.formats.negated else adaptation.formats.listed)
+            if CONTAINERS[name].holds(kind)
+        ]
+        if not inputs:
+            continue
+        first = Case(adaptation, *inputs[0], adaptation.outputs[0])
+        yield from (first._replace(kind=kind, source=name) for kind, name in inputs)
+        yield from (first._replace(output=name) for name in adaptation.outputs[1:])
+        for codec in adaptation.encoders if adaptation.kind in ("video", "audio") else ():
+            held = "audio" if CODECS[codec].part == "audio" else "visual"
+            homes = [name for name in adaptation.outputs if codec in getattr(CONTAINERS[name], held)]
+            if homes and codec not in tried and codec != RAW and (held == "audio" or adaptation.kind == "video"):
+                tried.add(codec)
+                yield first._replace(output=homes[0], codec=codec)
+        yield from (first._replace(operation=name) for name in _WISHES if name in adaptation.operations)
+
+
+def check(tool: Tool, case: Case) -> str | None:
+    """What is wrong, or None if the tool did as it declares."""
+    with tempfile.TemporaryDirectory(prefix="cain-check-") as name:
+        try:
+            _run(tool, case, Path(name))
+        except CainError as error:
+            return str(error)
+    return None
+
+
+def _run(tool: Tool, case: Case, folder: Path) -> None:
+    adaptation, source = case.adaptation, cast(Path | Raw, None)
+    if case.source == RAW:
+        source, media = samples.raw_sample(case.kind)
+    else:
+        most = min((x.value for x in adaptation.limits if x.property in ("width", "height")), default=352)
+        size = samples.SIZE if most >= 352 else (most // 2 * 2, most * 9 // 22 * 2)
+        source = samples.write_sample(folder, case.kind, case.source, adaptation.codecs.listed, size)
+        media = inspect(source, case.source)
+    wishes = Wishes(**_WISHES.get(case.operation or "", {}), format=case.codec and f"{case.output},{case.codec}")
+    if wishes.max_bytes and adaptation.kind in PICTURES:
+        density = CODECS[CONTAINERS[case.output].visual[0]].density
+        wishes = replace(wishes, max_bytes=int(2000 + 1000 * density) * (1 if adaptation.kind == "image" else 4))
+    playback = Playback(containers=Names((case.output,)))
+    goal = make_goal(media, Request(Context(playbacks=(playback,)), wishes))
+    goal.may_copy = case.operation == "copy"
+    route = Route((), adaptation, adaptation.operations, adaptation.cost)
+    candidate = evaluate(goal, route, CONTAINERS[case.output], playback, 0)
+    if not isinstance(candidate, Candidate):
+        raise ToolFailed(f"no plan can use this declaration: {candidate}")
+    (step,) = steps_of(goal, candidate)
+    runner = Runner({step.cat: tool}, folder, lambda _: None)
+    result, made = runner.run(source, media, (step,))
+    if isinstance(result, Path):
+        verify_limits(goal, made)
+    if made.visual and media.visual:
+        _judge_picture(_first_picture(result, made), media, step)
+    if made.audio and media.audio:
+        _judge_sound(result, made)
+    if step.target.duration and made.duration and abs(made.duration - step.target.duration) > 0.2:
+        raise ToolFailed(f"it lasts {made.duration:.2f} s, not {step.target.duration:.2f} s")
+
+
+def _first_picture(result: Path | Raw, made: Media) -> Image.Image:
+    assert made.visual and made.visual.width and made.visual.height
+    if isinstance(result, Raw):
+        frames = list(result.frames()) if result.frames else []
+    elif made.kind in PICTURES:
+        frames = list(read_frames(result, made, (made.visual.width, made.visual.height)))
+    else:
+        from cain._probe.timed import open_timed
+
+        with open_timed(result) as container:
+            first, *_ = container.decode(video=0)
+            return cast(Image.Image, first.to_image())  # type: ignore[no-untyped-call]
+    if not frames:
+        raise ToolFailed("it gave no frame")
+    return frames[0].image
+
+
+def _judge_picture(picture: Image.Image, given: Media, step: Step) -> None:
+    assert given.visual and given.visual.width and given.visual.height and step.target.visual
+    if step.params.inner:
+        return
+    expected = samples.landscape((given.visual.width, given.visual.height), step.params.start or 0)
+    if crop := step.params.crop:
+        expected = expected.crop((crop[0], crop[1], crop[0] + crop[2], crop[1] + crop[3]))
+    expected = expected.convert("L") if step.target.visual.colour == "grey" else expected
+    grids = (image.convert("RGB").resize((6, 6), Image.Resampling.BOX) for image in (picture, expected))
+    if (error := sum(ImageStat.Stat(ImageChops.difference(*grids)).mean) / 3) > 12:
+        raise ToolFailed(f"the picture is not the one that was asked for: its colours are {error:.0f} levels off")
+
+
+def _judge_sound(result: Path | Raw, made: Media) -> None:
+    track = made.audio[0]
+    if isinstance(result, Raw):
+        data, step = b"".join(result.samples() if result.samples else ()), track.channels or 1
+    else:
+        import av
+
+        from cain._probe.timed import open_timed
+
+        with open_timed(result) as container:
+            mixer = av.AudioResampler("s16", "mono")
+            frames = [mono for frame in container.decode(audio=0) for mono in mixer.resample(frame)]
+            data, step = b"".join(bytes(frame.planes[0])[: frame.samples * 2] for frame in frames), 1
+    values = array("h", data)[::step]
+    middle = values[len(values) // 4 : len(values) * 3 // 4]
+    pitch = sum(a < 1500 <= b for a, b in pairwise(middle)) * (track.sample_rate or 0) / max(len(middle), 1)
+    if abs(pitch / samples.PITCH - 1) > 0.1:
+        raise ToolFailed(f"the {samples.PITCH} Hz tone came out at {pitch:.0f} Hz")

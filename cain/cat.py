@@ -1,0 +1,94 @@
+"""The interface for content adaptation tools.
+
+A CAT is a package with a `capabilities.xml` and a function `run(task)`. It writes `task.output`, or
+returns a `Raw` when the target's format is raw.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from cain._errors import BadInput, NothingFits, ToolFailed
+from cain._ffmpeg import Ffmpeg
+from cain._formats.table import RAW, codec_named, container_named
+from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
+from cain._model.raw import Frame, Raw
+from cain._model.report import Params
+from cain._pictures import tags as _tags
+from cain._pictures.colour import onto_white
+from cain._pictures.decoding import read_frames, resized
+from cain._probe import probe
+
+__all__ = [
+    "RAW",
+    "Audio",
+    "BadInput",
+    "Ffmpeg",
+    "Frame",
+    "Media",
+    "NothingFits",
+    "Params",
+    "Raw",
+    "Subtitle",
+    "Task",
+    "ToolFailed",
+    "Visual",
+    "codec_named",
+    "container_named",
+    "probe",
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """One step of a plan: make `target` from `source`, which `media` describes."""
+
+    source: Path | Raw
+    media: Media
+    target: Media
+    params: Params
+    output: Path
+    scratch: Path  # a folder of the step's own, removed afterwards
+    progress: Callable[[float], None]  # takes 0 to 1; raises when the work is cancelled or out of time
+    note: Callable[[str], None]  # puts a shortcoming in the report
+
+    def frames(self) -> Iterator[Frame]:
+        """A picture or raw source as the target wants it: upright sRGB, trimmed, cropped and scaled."""
+        visual, params = self.target.visual, self.params
+        assert visual and visual.width and visual.height
+        size, crop = params.inner or (visual.width, visual.height), params.crop
+        if isinstance(self.source, Raw):
+            area = crop and (crop[0], crop[1], crop[0] + crop[2], crop[1] + crop[3])
+            given = self.source.frames() if self.source.frames else ()
+            frames = (Frame(resized(frame.image, size, area), frame.seconds) for frame in given)
+        elif self.media.kind in PICTURES:
+            frames = (frame for frame in read_frames(self.source, self.media, size, crop, params.page))
+        else:
+            raise ToolFailed("only pictures and raw media come as frames; declare raw input for video")
+        time, end = -(params.start or 0), params.duration or float("inf")
+        for image, seconds in frames:
+            shown, time = min(time + seconds, end) - max(time, 0), time + seconds
+            if seconds and shown < 1e-6:
+                continue
+            image = image if visual.alpha else onto_white(image)
+            if visual.colour == "grey" and image.mode.startswith("RGB"):
+                image = image.convert(image.mode.replace("RGB", "L"))
+            yield Frame(image, shown)
+            if self.target.kind == "image" or time >= end:
+                return
+
+    def tags(self) -> dict[str, str]:
+        """Title, artist, copyright and the like; a location only if it was asked for."""
+        if isinstance(self.source, Raw):
+            return dict(self.source.tags)
+        if self.media.kind in PICTURES:
+            return _tags.credits_of(self.source, self.media.format)
+        from cain._probe.timed import tags_of
+
+        return tags_of(self.source, self.params.keep_metadata)
+
+    def exif(self) -> bytes:
+        """EXIF for a picture: the credits, and the rest of the source's if it was asked for."""
+        if self.params.keep_metadata and isinstance(self.source, Path) and self.media.kind in PICTURES:
+            return _tags.exif_for(self.tags(), (self.source, self.media.format))
+        return _tags.exif_for(self.tags(), None)

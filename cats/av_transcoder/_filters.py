@@ -1,0 +1,119 @@
+"""The filter graphs that take a source's picture and sound to a target's."""
+
+from fractions import Fraction
+from typing import Any
+
+from cain.cat import RAW, Audio, Task, codec_named, container_named
+
+# These take frames at any times; the rest need a steady rate.
+_FREELY_TIMED = ("h264", "hevc", "av1", "vp9", "vp8")
+_UNTAGGED = ("mpeg1", "mpeg4", "h263", "yuv")  # players take their colours to be BT.601
+_LAYOUTS = {1: "mono", 2: "stereo", 3: "3.0", 4: "4.0", 5: "5.0", 6: "5.1", 7: "6.1", 8: "7.1"}
+
+
+def fraction(rate: float) -> str:
+    broadcast = round(rate * 1.001)
+    if rate != broadcast and abs(rate * 1.001 - broadcast) < 0.0005:
+        return f"{broadcast * 1000}/1001"
+    return str(Fraction(rate).limit_denominator(max(1, min(1000, int(60_000 / rate)))))
+
+
+def layout(channels: int | None) -> str:
+    return _LAYOUTS.get(channels or 2, f"{channels}C")
+
+
+def is_steady(task: Task) -> bool:
+    given, wanted = task.media.visual, task.target.visual
+    assert given and wanted
+    changed = wanted.frame_rate != given.frame_rate
+    return changed or wanted.codec not in _FREELY_TIMED or task.target.format in ("avi", "y4m")
+
+
+def picture(task: Task, source: Any, subtitles: str | None = None) -> Any:
+    """ffmpeg has turned the frames upright before they get here."""
+    given, wanted, params = task.media.visual, task.target.visual, task.params
+    assert given and wanted and given.width and given.height and wanted.width and wanted.height
+    stream, (width, height) = source[str(given.index)], params.inner or (wanted.width, wanted.height)
+    if given.interlaced:
+        stream = stream.filter("bwdif", mode="send_frame", deint="interlaced")
+    if task.target.kind != "image" and is_steady(task):
+        stream = stream.filter("fps", fps=fraction(wanted.frame_rate or 25), start_time=0, eof_action="pass")
+    if params.burn is not None and not subtitles:
+        import ffmpeg
+
+        both = stream.filter_multi_output("split")
+        scaled = ffmpeg.filter([source[str(params.burn)], both[0]], "scale", "rw", "rh")
+        stream = both[1].overlay(scaled, eof_action="pass", format="auto")
+    if crop := params.crop:
+        x, y, w, h = (part / side for part, side in zip(crop, (given.width, given.height) * 2, strict=True))
+        stream = stream.filter("crop", w=f"iw*{w:.8f}", h=f"ih*{h:.8f}", x=f"iw*{x:.8f}", y=f"ih*{y:.8f}")
+    if given.alpha:
+        both = stream.filter("format", "rgba").filter_multi_output("split")
+        stream = both[0].filter("drawbox", color="white", t="fill", replace=1).overlay(both[1], format="auto")
+    if (given.dynamic_range != "sdr" and wanted.dynamic_range == "sdr") or given.colour_space != wanted.colour_space:
+        stream = _to_ordinary_colours(stream.filter("scale", width, height), given.dynamic_range, given.colour_space)
+    stream = coded(task, stream)
+    if not subtitles:
+        return stream
+    # The subtitles keep the source's times, so that one begun before the start still shows.
+    shift = f"{params.start or 0:.6f}/TB"
+    return stream.filter("setpts", f"PTS+{shift}").filter("ass", subtitles).filter("setpts", f"PTS-{shift}")
+
+
+def _to_ordinary_colours(stream: Any, dynamic_range: str, colour_space: str) -> Any:
+    base = dynamic_range.removeprefix("dovi+")
+    if base == "sdr" and colour_space == "srgb":
+        return stream
+    transfer = {"hlg": "arib-std-b67", "sdr": "bt709"}.get(base, "smpte2084")
+    given = {"tin": transfer, "pin": "smpte432" if colour_space == "p3" else "bt2020"}
+    given["min"] = "bt709" if colour_space == "p3" else "bt2020nc"
+    # HDR's reference white, 203 cd/m2, becomes 1; Mobius keeps what is below it and rolls off the rest.
+    stream = stream.filter("zscale", t="linear", npl=100 if base == "sdr" else 203, **given)
+    stream = stream.filter("format", "gbrpf32le").filter("zscale", p="bt709")
+    if base != "sdr":
+        stream = stream.filter("tonemap", tonemap="mobius", param=0.4, desat=0, peak=5)
+    stream = stream.filter("zscale", t="bt709", m="bt709", r="tv").filter("format", "yuv444p10le")
+    return stream.filter("sidedata", mode="delete")
+
+
+def coded(task: Task, stream: Any) -> Any:
+    """The last steps for any picture: size, range, pixel format and black borders."""
+    given, wanted, inner = task.media.visual, task.target.visual, task.params.inner
+    assert given and wanted
+    size = inner or (wanted.width, wanted.height)
+    if wanted.codec == RAW:
+        stream = stream.filter("scale", *size, flags="bicubic+accurate_rnd+full_chroma_int")
+    elif wanted.codec in _UNTAGGED or given.codec in (RAW, "png", "qtrle", "gif"):
+        stream = stream.filter("scale", *size, out_range="tv", out_color_matrix="smpte170m")
+    else:
+        stream = stream.filter("scale", *size, out_range="tv")
+    pixels = "rgb24" if wanted.codec == RAW else "yuv420p10le" if wanted.bit_depth == 10 else "yuv420p"
+    stream = stream.filter("format", pixels)
+    if wanted.colour == "grey" and given.colour != "grey":
+        stream = stream.filter("hue", s=0).filter("format", pixels)
+    if inner:
+        stream = stream.filter("pad", wanted.width, wanted.height, "(ow-iw)/2", "(oh-ih)/2")
+    return stream.filter("setsar", 1).filter("setfield", "prog")
+
+
+def sound(task: Task, stream: Any, given: Audio, wanted: Audio) -> Any:
+    # Gaps and late starts become silence, so that the sound stays with the picture.
+    options: dict[str, Any] = {"async": 1, "first_pts": 0} if task.target.visual else {}
+    mixes = (given.channels or 2) > 2 >= (wanted.channels or 2)
+    if mixes:
+        # The usual scaling against clipping leaves speech 8 dB down; favour the centre and limit instead.
+        options |= {"clev": 1.0, "slev": 0.6, "rematrix_maxval": 1.8, "osf": "fltp"}
+    coded_layout = wanted.channels != given.channels or not codec_named(wanted.codec).lossless
+    options |= {"ochl": layout(wanted.channels)} if coded_layout or wanted.codec == RAW else {}
+    stream = stream.filter("aresample", osr=wanted.sample_rate, **options)
+    return stream.filter("alimiter", limit=0.97, level=0, latency=1) if mixes else stream
+
+
+def timing(task: Task) -> dict[str, Any]:
+    """Output options that keep a variable frame rate's own times."""
+    if task.media.format == RAW or is_steady(task):
+        return {}
+    return {
+        "fps_mode:v": "vfr",
+        "enc_time_base:v": "1/90000" if container_named(task.target.format).indexed else "demux",
+    }
