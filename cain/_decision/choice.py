@@ -20,9 +20,9 @@ class Choice:
     words: str = ""
 
     def matches(self, media: Media) -> bool:
-        # A named codec asks for a stream of its kind.
+        # A named picture codec asks for a picture; a named sound codec does not invent sound.
         visual = self.visual.has(media.visual.codec) and not self.sound_only if media.visual else self.visual.negated
-        audio = all(self.audio.has(a.codec) for a in media.audio) if media.audio else self.audio.negated
+        audio = all(self.audio.has(a.codec) for a in media.audio)
         return self.containers.has(media.format) and visual and audio
 
 

@@ -37,6 +37,7 @@ def sound_option(
     depth = 16 if depth > 16 and bits < channels * (source.sample_rate or 48000) * depth else depth
     depth = 24 if depth >= 24 else 8 if depth < 16 and codec.name == "pcm" else 16
     wanted = _wanted_rate(goal, source, codec, channels)
+    wanted = wanted if wishes.quality else min(wanted, _worthwhile_rate(source, codec))
     rates = _sample_rates(goal, source, codec, operations, limits)
     if not rates:
         return Refusal(f"{codec.title} has no sample rate that is allowed")
@@ -74,6 +75,14 @@ def _wanted_rate(goal: Goal, source: Audio, codec: Codec, channels: int) -> floa
     if (goal.source.kind == "audio" and goal.wishes.max_bytes) or (goal.wishes.bitrate and not goal.source.visual):
         return max(1.0, ample * 2.5)  # a budget that was asked for is there to be used
     return max(1.0, ample)
+
+
+def _worthwhile_rate(source: Audio, codec: Codec) -> float:
+    """More bits than a lossy source had bring nothing back."""
+    given = codec_named(source.codec)
+    if not (source.bit_rate and given.ample and codec.ample):
+        return UNBOUNDED
+    return max(source.bit_rate * (1 if given is codec else 2 * codec.ample / given.ample), codec.least)
 
 
 def _sample_rates(goal: Goal, source: Audio, codec: Codec, operations: frozenset[str], limits: Limits) -> list[int]:

@@ -15,7 +15,7 @@ from cain._model.media import Visual
 # The floor of what is watchable. A source, display or wish that is below it lowers it.
 FLOOR_PIXELS = 160 * 90
 FLOOR_RATE = 10.0
-FLOOR_BITS = 0.08  # a pixel, in H.264 at the floor's size; larger pictures need fewer
+FLOOR_BITS = 0.1  # a pixel, in H.264 at the floor's size; larger pictures need fewer
 _AMPLE = 5  # times the least watchable rate: more buys little
 _USUAL_RATE, _USUAL_PIXELS = 25.0, 640 * 360  # where a description leaves them out
 _TEN_BIT = {"hevc": "main-10", "av1": "main", "vp9": "2"}
@@ -24,7 +24,7 @@ _TAGS = {"hevc": ("hvc1", "hev1", "dvh1", "dvhe"), "h264": ("avc1",), "av1": ("a
 
 def least_rate(codec: Codec, pixels: float, rate: float) -> float:
     """Bits a second below which this many pixels are better shown as fewer."""
-    return float(FLOOR_BITS * codec.density * pixels * (pixels / FLOOR_PIXELS) ** -0.2 * max(rate, FLOOR_RATE))
+    return float(FLOOR_BITS * codec.density * pixels * (pixels / FLOOR_PIXELS) ** -0.25 * max(rate, FLOOR_RATE))
 
 
 def copy_option(goal: Goal, container: Container, alternatives: list[Bounds]) -> Option[Visual] | None:
@@ -175,7 +175,7 @@ def _spend(
     def room() -> float:
         if codec.lossless:
             return UNBOUNDED if bits >= pixels * 12 * rate else max(bits, 0) / (12 * rate)
-        return float(FLOOR_PIXELS * (max(bits, 0) / least_rate(codec, FLOOR_PIXELS, rate)) ** 1.25)
+        return float(FLOOR_PIXELS * (max(bits, 0) / least_rate(codec, FLOOR_PIXELS, rate)) ** (4 / 3))
 
     while "frame-rate" in operations:
         slower = rate / 2 if rate >= 2 * FLOOR_RATE else FLOOR_RATE

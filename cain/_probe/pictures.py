@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from cain._errors import BadInput, TooLarge
 from cain._formats.table import CONTAINERS
@@ -53,8 +53,7 @@ def _opened(media: Media, image: Image.Image, data: Bytes, name: str, page: int)
         check_pixels(*image.size, name)
         media = replace(media, pages=count)
     elif count > 1 and not times:
-        image.load()
-        times = [image.info["duration"]] * count
+        times = [frame.load() and frame.info["duration"] for frame in ImageSequence.Iterator(image)]
     _check_length(image, len(data))
     visual = _visual(image, media.format, data)
     if len(times) < 2:

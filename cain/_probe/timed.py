@@ -1,5 +1,6 @@
 """Describe video and sound, through PyAV."""
 
+import os
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -47,7 +48,9 @@ def open_timed(path: Path) -> Iterator[InputContainer]:
         options = {"fd": str(file.fileno()), "protocol_whitelist": "fd", "format_whitelist": _demuxers()}
         decoding = {"max_pixels": str(min(settings().max_pixels, 2**31 - 1))}
         try:
-            with av.open("fd:", "r", None, decoding, options, metadata_errors="replace") as container:
+            # A transport stream of a few packets is too short for ffmpeg to recognise.
+            demuxer = "mpegts" if os.pread(file.fileno(), 3 * 188, 0)[::188] == b"GGG" else None
+            with av.open("fd:", "r", demuxer, decoding, options, metadata_errors="replace") as container:
                 yield container
         except av.FFmpegError as error:
             raise BadInput(f"{path.name} is not a picture, video or sound, or is damaged: {error.strerror}") from None

@@ -7,7 +7,7 @@ from functools import partial
 from cain.cats.av_transcoder._encoders import Rate, has_two_passes
 from cain.cats.av_transcoder._writing import write
 
-from cain.cat import Audio, Media, NothingFits, Task, ToolFailed, codec_named, probe
+from cain.cat import Audio, BadInput, Media, NothingFits, Task, ToolFailed, codec_named, probe
 
 _ATTEMPTS = 8
 _MARGIN = 0.975  # encoders land near their aim, on either side
@@ -40,7 +40,10 @@ def write_within_budget(task: Task) -> None:
                 raise
             task = _smaller(task, 0)  # some encoders refuse a rate that they cannot reach
             continue
-        made = probe(trial)
+        try:
+            made = probe(trial)
+        except BadInput as error:
+            raise ToolFailed(f"ffmpeg's output cannot be read: {error}") from None
         size, seconds = made.bytes or 0, made.duration or task.target.duration or 1
         hard = _allowed(task, made, seconds, encodes_video)
         allowed = min(hard, params.preferred_bytes or hard)

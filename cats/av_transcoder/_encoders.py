@@ -70,7 +70,7 @@ def video_options(visual: Visual, rate: Rate) -> Options:
         case "vp9" | "vp8":
             ninth = visual.codec == "vp9"
             options |= {"c:v": "libvpx-vp9", "row-mt": 1} if ninth else {"c:v": "libvpx"}
-            options |= {"cpu-used": 4} | constant(32 if ninth else 12, 0.45, 63)
+            options |= {"cpu-used": 4} | constant(32 if ninth else 18, 0.45, 63)
             options.setdefault("b:v", rate.peak or (0 if ninth else 10**8))
         case "yuv":
             options = {"c:v": "wrapped_avframe"}
@@ -81,7 +81,15 @@ def video_options(visual: Visual, rate: Rate) -> Options:
 
 def _mpeg_options(visual: Visual, rate: Rate, shortfall: int) -> Options:
     options: Options = {"c:v": _MPEG[visual.codec], "mbd": "rd", "trellis": 1}
-    options |= {"qmin": 1, "bt": rate.aim * 20} if rate.aim else {"q:v": max(1, min(31, round(3 * 1.034**shortfall)))}
+    options |= (
+        {"qmin": 1, "bt": min(rate.aim * 20, 2**30)}
+        if rate.aim
+        else {"q:v": max(1, min(31, round(3 * 1.034**shortfall)))}
+    )
+    if rate.peak and not rate.aim:  # unused at a fixed quantiser, but checked against the peak
+        options |= {"b:v": rate.peak, "bt": min(rate.peak * 20, 2**30)}
+    if rate.peak:
+        options["bufsize:v"] = min(round(rate.peak * max(1, 2 / (visual.frame_rate or 25))), 16_000_000)
     if visual.codec in ("mpeg1", "mpeg2"):
         options |= {"g": 15, "bf": 0 if visual.profile == "simple" else 2}
     if visual.codec == "mpeg2" and visual.level:

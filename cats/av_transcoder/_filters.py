@@ -51,7 +51,11 @@ def picture(task: Task, source: Any, subtitles: str | None = None) -> Any:
         both = stream.filter("format", "rgba").filter_multi_output("split")
         stream = both[0].filter("drawbox", color="white", t="fill", replace=1).overlay(both[1], format="auto")
     if (given.dynamic_range != "sdr" and wanted.dynamic_range == "sdr") or given.colour_space != wanted.colour_space:
-        stream = _to_ordinary_colours(stream.filter("scale", width, height), given.dynamic_range, given.colour_space)
+        stream = _to_ordinary_colours(
+            stream.filter("scale", width, height).filter("format", "yuv444p10le"),
+            given.dynamic_range,
+            given.colour_space,
+        )
     stream = coded(task, stream)
     if not subtitles:
         return stream
@@ -110,9 +114,9 @@ def sound(task: Task, stream: Any, given: Audio, wanted: Audio) -> Any:
 
 
 def timing(task: Task) -> dict[str, Any]:
-    """Output options that keep a variable frame rate's own times."""
+    """Output options that keep the times which the frames have, be they steady or not."""
     if task.media.format == RAW or is_steady(task):
-        return {}
+        return {"fps_mode:v": "passthrough"}
     return {
         "fps_mode:v": "vfr",
         "enc_time_base:v": "1/90000" if container_named(task.target.format).indexed else "demux",

@@ -33,8 +33,11 @@ def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None])
                 streams.append(_filters.picture(task, source, subtitles) if source else _raw_picture(task, run))
                 options |= video_options(visual, rate) | _filters.timing(task)
             options |= {"tag:v:0": visual.tag} if visual.tag and container.indexed else {}
+        options |= {"t": f"{task.params.duration:.6f}"} if task.params.duration else {}
         if rate.turn == 1:
-            run.run(ffmpeg.output(*streams, os.devnull, f="null", **options))
+            # The sound sets where a broadcast stream's time begins, and both passes must see the same frames.
+            streams += [source[str(audio.index)] for audio in target.audio] if source else []
+            run.run(ffmpeg.output(*streams, os.devnull, f="null", **options, **{"c:a": "copy"}))
             return
         for number, audio in enumerate(target.audio):
             given = next(track for track in task.media.audio if track.index == audio.index)

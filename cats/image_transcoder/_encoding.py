@@ -94,7 +94,7 @@ class Encoder:
             image = _hard_edged(image) if self.codec.name == "gif" else image.convert("RGBA")
             return self._alike(image.quantize(count, Image.Quantize.FASTOCTREE))
         dither = Image.Dither.NONE if colours else Image.Dither.FLOYDSTEINBERG  # dither costs bytes
-        if image.mode == "L" and count == 2:
+        if image.mode == "L" and count == 2 and self.codec.name != "gif":
             return image.convert("1", dither=dither)
         if image.mode == "L":
             palette = Image.new("P", (1, 1))

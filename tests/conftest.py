@@ -1,0 +1,40 @@
+import os
+
+import making
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=150, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_settings(tmp_path_factory):
+    for name in [name for name in os.environ if name.startswith("CAIN_")]:
+        del os.environ[name]
+    os.environ["CAIN_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture(scope="session")
+def photo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("media") / "photo.jpg"
+    making.photo().save(path, quality=92)
+    return path
+
+
+@pytest.fixture(scope="session")
+def clip(tmp_path_factory):
+    return making.clip(tmp_path_factory.mktemp("media") / "clip.mp4", 3, "640x360")
+
+
+@pytest.fixture(scope="session")
+def song(tmp_path_factory):
+    source = "-f lavfi -i sine=440:r=48000:d=4 -f lavfi -i anoisesrc=r=48000:d=4:a=0.02:seed=1"
+    return making.ffmpeg(source, "-filter_complex amix -ac 2", tmp_path_factory.mktemp("media") / "song.wav")
+
+
+@pytest.fixture
+def out(tmp_path):
+    return f"{tmp_path}/out/"

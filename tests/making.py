@@ -1,0 +1,158 @@
+"""Make media and documents for tests, and decode results without the product's help."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import av
+import imageio_ffmpeg
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "cain"]
+VISUAL = "urn:mpeg:mpeg7:cs:VisualCodingFormatCS:2001"
+AUDIO = "urn:mpeg:mpeg7:cs:AudioCodingFormatCS:2001"
+H264 = "urn:dvb:metadata:cs:VideoCodecCS:2022:1"
+CORNERS = [[220, 30, 30], [30, 200, 30], [30, 30, 220], [230, 230, 40]]
+
+
+def cain(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+def cain_json(*arguments):
+    done = cain(*arguments, "--json")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def ffmpeg(*arguments):
+    """Text arguments are split at spaces; paths and lists are not."""
+    words = [w for a in arguments for w in (a.split() if isinstance(a, str) else a if isinstance(a, list) else [a])]
+    done = subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-y", *map(str, words)], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    return arguments[-1]
+
+
+def quarters(width=120, height=80):
+    """Red, green, blue and yellow, in reading order."""
+    return Image.fromarray(np.array(CORNERS, np.uint8).reshape(2, 2, 3)).resize((width, height), Image.NEAREST)
+
+
+def corners(image):
+    pixels = np.asarray(image.convert("RGB"), int)
+    height, width = pixels.shape[:2]
+    return np.array([pixels[y * height // 4, x * width // 4] for y in (1, 3) for x in (1, 3)])
+
+
+def is_upright(image, tolerance=25):
+    return np.abs(corners(image) - CORNERS).max() <= tolerance
+
+
+def photo(width=1200, height=900, seed=0):
+    """Detail at every scale, so that it compresses as a photograph does."""
+    chance, total = np.random.default_rng(seed), 0
+    for side in (4, 12, 40, 120, 400):
+        noise = Image.fromarray(chance.integers(0, 256, (side, side, 3), np.uint8))
+        total = total + (np.asarray(noise.resize((width, height), Image.BICUBIC), float) - 128) * 1.1 / side**0.3
+    return Image.fromarray((total + 128).clip(0, 255).astype(np.uint8))
+
+
+def clip(path, seconds=2, size="320x180", options="", sound=True):
+    inputs = f"-f lavfi -i testsrc2=s={size}:r=25:d={seconds},noise=alls=12:allf=t"
+    inputs += f" -f lavfi -i sine=440:r=48000:d={seconds} -ac 2" * sound
+    return ffmpeg(inputs, "-preset veryfast" if path.suffix in (".mp4", ".mkv") else "", options, path)
+
+
+def frames(path):
+    with av.open(str(path)) as media:
+        return list(media.decode(video=0))
+
+
+def samples(path):
+    """Mono at 48 kHz, and the time of the first."""
+    with av.open(str(path)) as media:
+        mixer, decoded = av.AudioResampler("flt", "mono", 48000), list(media.decode(audio=0))
+        values = [mono.to_ndarray()[0] for frame in decoded for mono in mixer.resample(frame)]
+        return np.concatenate(values), decoded[0].time
+
+
+def pitch(path):
+    values = samples(path)[0]
+    return np.abs(np.fft.rfft(values)).argmax() * 48000 / len(values)
+
+
+def facts(path):
+    with av.open(str(path)) as media:
+        video = next((s.codec_context for s in media.streams.video), None)
+        audio = [s.codec_context for s in media.streams.audio]
+        return {
+            "seconds": media.duration / 1e6,
+            "rate": Path(path).stat().st_size * 8e6 / media.duration,
+            "video": video and video.codec.canonical_name,
+            "size": video and (video.width, video.height),
+            "profile": video and (video.profile, video.level),
+            "audio": [(a.codec.canonical_name, a.channels, a.sample_rate) for a in audio],
+            "subtitles": [s.codec_context.codec.canonical_name for s in media.streams.subtitles],
+            "tags": {key.lower(): value for key, value in media.metadata.items()},
+        }
+
+
+def packets(path, kind="video"):
+    with av.open(str(path)) as media:
+        return [bytes(packet) for packet in media.demux(**{kind: 0}) if packet.size]
+
+
+def ued(decoders=None, display=None, audio=None, network=None, user="", mode="", inside=""):
+    """`decoders` maps Image, Video, Audio or Transport to terms or to Format elements."""
+    terminal = ""
+    if decoders:
+        lists = ""
+        for kind, terms in decoders.items():
+            formats = "".join(t if t.startswith("<") else f'<Format href="{t}"/>' for t in terms)
+            lists += f'<Decoding xsi:type="{kind}CapabilitiesType">{formats}</Decoding>\n'
+        terminal += f'<TerminalCapability xsi:type="CodecCapabilitiesType">{lists}</TerminalCapability>\n'
+    if display:
+        terminal += f"""<TerminalCapability xsi:type="DisplaysType"><Display>
+          <DisplayCapability xsi:type="DisplayCapabilityType" {" ".join(display[2:])}>
+          <Mode {mode}><Resolution horizontal="{display[0]}" vertical="{display[1]}"/></Mode>{inside}
+          </DisplayCapability></Display></TerminalCapability>\n"""
+    if audio is not None:
+        terminal += f"""<TerminalCapability xsi:type="AudioOutputsType"><AudioOutput><AudioOutputCapability
+          xsi:type="AudioOutputCapabilitiesType" numChannels="{audio}"/></AudioOutput></TerminalCapability>\n"""
+    if isinstance(network, int):
+        network = f'<NetworkCharacteristic xsi:type="NetworkCapabilityType" maxCapacity="{network}"/>'
+    parts = (("User", user), ("Terminal", terminal), ("Network", network))
+    properties = "".join(
+        f'<UsageEnvironmentProperty xsi:type="{name}sType"><{name}>\n{body}</{name}></UsageEnvironmentProperty>\n'
+        for name, body in parts
+        if body
+    )
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+<DIA xmlns="urn:mpeg:mpeg21:2003:01-DIA-NS" xmlns:m="urn:mpeg:mpeg7:schema:2001"
+     xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<Description xsi:type="UsageEnvironmentType">\n{properties}</Description></DIA>"""
+
+
+def preferences(inside):
+    return f"""<UserCharacteristic xsi:type="UsagePreferencesType"><UsagePreferences>
+      <m:FilteringAndSearchPreferences>{inside}</m:FilteringAndSearchPreferences>
+      </UsagePreferences></UserCharacteristic>"""
+
+
+def capabilities(name, reads="png", writes="png", operations="scale", cost=1, kinds=("image", "image"), more=""):
+    return f"""<CAT xmlns="urn:cain:capabilities:1" name="{name}" version="1" category="transcoder">
+  <Summary>For a test.</Summary>
+  <Adaptation cost="{cost}">
+    <From kinds="{kinds[0]}" formats="{reads}"/>
+    <To kind="{kinds[1]}" formats="{writes}"/>
+    <Operations>{operations}</Operations>
+  </Adaptation>{more}
+</CAT>"""
+
+
+def saved(path, text):
+    path.write_text(text, "utf-8")
+    return path
