@@ -8,7 +8,8 @@ from typing import TypedDict, Unpack
 from cain._engine.delivering import adapt_file
 from cain._engine.requests import context_from, make_request
 from cain._engine.running import rising
-from cain._engine.sources import decide_on, read_source
+from cain._engine.sources import decide_on, read_sources
+from cain._errors import BadInput
 from cain._model.media import Media
 from cain._model.report import Report
 from cain._registry import registry
@@ -67,9 +68,13 @@ def adapt(
 
 def plan(source: Place, *, ued: Place | None = None, device: Place | None = None, **options: Unpack[Options]) -> Report:
     """What `adapt` would do. `source` may be a description in place of the media."""
-    return decide_on(Path(source), make_request(context_from(ued, device), options), registry())[1].report
+    request = make_request(context_from(ued, device), options)
+    return decide_on(Path(source), read_sources(Path(source), request.wishes.page), request, registry())[1].report
 
 
 def describe(source: Place) -> Media:
     """The typed description of a picture, video or sound; `to_mpeg7()` gives it as XML."""
-    return read_source(Path(source)).media
+    first, *others = read_sources(Path(source))
+    if others:
+        raise BadInput(f"{Path(source).name} lists {1 + len(others)} variations; describe one of them")
+    return first.media

@@ -11,7 +11,7 @@ from cain.web._forms import fields, take_request, take_upload
 from flask import Response, abort, jsonify, send_file
 
 from cain._engine.delivering import adapt_file
-from cain._engine.sources import decide_on
+from cain._engine.sources import decide_on, read_sources
 from cain._registry import registry
 from cain._settings import settings
 
@@ -41,7 +41,7 @@ def plan() -> Response:
     given = fields()
     with tempfile.TemporaryDirectory(prefix="cain-") as name:
         source = take_upload(given, Path(name))
-        return jsonify(decide_on(source, take_request(given), registry())[1].report.to_dict())
+        return jsonify(decide_on(source, read_sources(source), take_request(given), registry())[1].report.to_dict())
 
 
 def _stored(identity: str, extension: str) -> Path:

@@ -1,5 +1,6 @@
 """`cain adapt`, `plan` and `describe`."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import click
 
 import cain
-from cain._cli.showing import json_option, print_json, print_report, progress_bar
+from cain._cli.showing import in_words, json_option, print_json, print_report, print_table, progress_bar
+from cain._errors import printable
 from cain._model.wishes import OPTIONS
 
 
@@ -21,18 +23,48 @@ def request_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @click.command()
-@click.argument("source")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="OUT", required=True, help="A file, or a folder ending in /.")
 @request_options
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Sources to adapt at once (default: one a core).")
 @json_option
-def adapt(source: str, output: str, as_json: bool, **options: Any) -> None:
-    """Make the nearest version of SOURCE that fits.
+def adapt(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool, **options: Any) -> int:
+    """Make the nearest version of each SOURCE that fits. A SOURCE may be a folder.
 
     OUT's extension sets the format; a folder lets the decision pick it.
     """
-    with progress_bar(Path(source).name) as progress:
-        report = cain.adapt(source, output, progress=progress, **options)
+    if len(sources) > 1 or os.path.isdir(sources[0]):
+        return _adapt_many(sources, output, jobs, as_json, options)
+    with progress_bar(Path(sources[0]).name) as progress:
+        report = cain.adapt(sources[0], output, progress=progress, **options)
     print_json(report.to_dict()) if as_json else print_report(report)
+    return 0
+
+
+def _adapt_many(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool, options: dict[str, Any]) -> int:
+    from cain._engine.batches import adapt_all
+    from cain._engine.requests import context_from, make_request
+
+    request = make_request(context_from(options.pop("ued"), options.pop("device")), options)
+    with progress_bar("adapting") as progress:
+        outcomes = adapt_all([Path(source) for source in sources], output, request, progress, jobs)
+    failures = [(source, result) for source, result in outcomes if isinstance(result, cain.CainError)]
+    reports = [(source, result) for source, result in outcomes if not isinstance(result, cain.CainError)]
+    if as_json:
+        results = [{"source": str(source)} | report.to_dict() for source, report in reports]
+        print_json({"results": results, "failures": [{"source": str(s), "error": str(e)} for s, e in failures]})
+    elif reports:
+        rows = [
+            (source, r.action, r.output.path, in_words(r.description), ", ".join(unmet.property for unmet in r.unmet))
+            for source, r in reports
+        ]
+        print_table(rows, ("Source", "Action", "Written", "Result", "Not met" if any(row[4] for row in rows) else ""))
+    for source, error in failures:
+        click.echo(f"cain: {printable(str(source))}: {error}", err=True)
+    if failures:
+        click.echo(f"cain: {len(failures)} of {len(outcomes)} sources failed", err=True)
+    codes = {error._exit_code for _, error in failures}
+    return 1 if len(codes) > 1 else sum(codes)
 
 
 @click.command()
@@ -63,7 +95,6 @@ def describe(source: str, as_json: bool) -> None:
 @click.argument("folder", default="demo", type=click.Path(file_okay=False, path_type=Path))
 def demo(folder: Path) -> None:
     """Generate a picture and a clip in FOLDER, and adapt them for each built-in device."""
-    from cain._cli.showing import in_words, print_table
     from cain._devices import devices
     from cain._registry.samples import write_sample
 

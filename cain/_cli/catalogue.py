@@ -20,6 +20,20 @@ def devices(context: click.Context, as_json: bool) -> None:
         print_table(list(known().items()), ("Device", "Takes"))
 
 
+@devices.command()
+@click.argument("device", metavar="NAME|FILE")
+def show(device: str) -> None:
+    """Print a built-in device or a device profile as a usage environment."""
+    from cain._documents.profiles import ORIGIN
+    from cain._documents.ued_writer import write_ued
+    from cain._documents.xml import parse_xml, serialise
+    from cain._engine.requests import device_document, read_context
+
+    context = read_context(*(document := device_document(device)))
+    text = write_ued(context) if context.origin == ORIGIN else serialise(parse_xml(*document))
+    click.echo(text.encode(), nl=False)
+
+
 @click.group()
 def cats() -> None:
     """Manage the content adaptation tools."""

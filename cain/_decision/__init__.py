@@ -10,6 +10,7 @@ from cain._decision.original import breaches, wish_reasons
 from cain._decision.search import Search
 from cain._decision.steps import steps_of
 from cain._errors import BadInput, NothingFits
+from cain._formats.table import container_named
 from cain._model.capabilities import Capabilities
 from cain._model.media import PICTURES, Media
 from cain._model.report import Reason, Rejection, Report
@@ -41,12 +42,13 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
         cats = [cats[names.index(wishes.cat.lower())]]
     broken, wished = breaches(goal, source, goal.audio), wish_reasons(goal)
     private = [_PRIVATE] if source.private_metadata and not wishes.keep_metadata else []
+    # In pictures and MP4, metadata is blanked where it lies; other files are wrapped anew.
+    untouched = not private or source.kind in PICTURES or container_named(source.format).indexed
     same_kind = wishes.as_ in (None, source.kind)
 
     def as_it_is(rejected: Sequence[Rejection]) -> Report:
-        # A picture's metadata is blanked where it lies; video and sound are wrapped anew.
         return Report(
-            action="remux" if private and source.kind not in PICTURES else "original",
+            action="original" if untouched else "remux",
             source=source,
             description=replace(source, private_metadata=False) if private else source,
             streams=tuple(streams_of(source, source, None)),
@@ -56,7 +58,7 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
         )
 
     idle = [Rejection(cat.name, "the source fits as it is") for cat in cats] if not broken else []
-    if same_kind and not broken and not wished and (not private or source.kind in PICTURES):
+    if same_kind and not broken and not wished and untouched:
         return Decision(as_it_is(idle), goal)
     search = Search(goal, cats)
     best = search.best

@@ -153,6 +153,8 @@ def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool)
         yield Unmet("fps", wishes.fps, f"the limits and the codec allow {visual.frame_rate:.4g}")
     if source.kind == "animation" and made.kind == "video" and source.plays != 1:
         yield Unmet("plays", source.plays or "for ever", "a video plays once unless its player loops it")
+    if params and visual.dynamic_range.startswith("dovi") and made.format not in ("mp4", "mkv"):
+        yield Unmet("Dolby Vision", None, "its record is written only to MP4 and Matroska; players see the base layer")
     if params and source.visual and source.visual.dynamic_range == "dovi" and visual.index not in params.copy:
         yield Unmet("colours", "dovi", "Dolby Vision without a base layer keeps only approximate colours")
 

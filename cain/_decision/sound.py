@@ -61,6 +61,7 @@ def sound_option(
     )
     wished_rate = min(source.sample_rate or 48000, wishes.sample_rate or 48000)
     change = 0.3 * (1 - channels / min(given, wishes.channels or given)) if "channels" in operations else 0.0
+    wanted = wanted if codec.ample > 20_000 else 48_000  # a speech codec is poor at its best
     change += 0.4 * max(0, 1 - sample_rate / wished_rate) + (0.3 * max(0, 1 - bit_rate / wanted) if bit_rate else 0)
     # Lossless coding of lossy sound spends bytes and gains nothing.
     change += 0.03 * (codec.lossless != codec_named(source.codec).lossless)

@@ -24,7 +24,7 @@ _MAXIMA = {
 
 def read_capabilities(data: bytes, name: str, present: Callable[[str], bool]) -> Capabilities:
     """`present` says whether this machine has what an encoder needs; the others are left out."""
-    root = parse_xml(data, name)
+    root = parse_xml(data, name, NAMESPACE)
     if str(root.tag).lower() != f"{{{NAMESPACE}}}cat":
         raise BadInput(
             f"{name}, line {root.sourceline}: element {local(root)}: this is not a capability file; "

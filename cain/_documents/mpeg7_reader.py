@@ -46,7 +46,7 @@ class _Reader:
 
     def media(self, segment: Element) -> Media:
         profiles = children(segment, "MediaInformation", "MediaProfile")
-        profile = max(profiles, key=lambda e: attribute(e, "master") in ("true", "1"), default=None)
+        profile = max(profiles, key=lambda e: (attribute(e, "master") or "").lower() in ("true", "1"), default=None)
         summary = child(profile, "MediaFormat")
         kind = _SEGMENTS[local(segment).lower()]
         if term := named_term(MODALITIES, attribute(child(summary, "Content"), "href") or ""):

@@ -96,7 +96,7 @@ def _coding(parent: Element, stream: Visual | Audio | Subtitle) -> None:
         _term(parent, "OtherCodingFormat", codec_term(stream.codec), title)
     elif isinstance(stream, Audio):
         coding = add(parent, "AudioCoding")
-        _term(coding, "Format", codec_term(stream.codec, stream.profile), title)
+        _term(coding, "Format", codec_term(stream.codec, stream.profile, hertz=stream.sample_rate), title)
         _optional(coding, "AudioChannels", stream.channels)
         add(coding, "Sample", rate=stream.sample_rate, bitsPer=stream.bit_depth)
     else:

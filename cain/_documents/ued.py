@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from cain._documents.text import syntax_of
 from cain._documents.ued_tracking import Reading
 from cain._documents.ued_user import read_user
 from cain._documents.xml import Element, child, children, fault, local, parse_xml, type_of, validate
@@ -20,7 +21,9 @@ _PALETTES = Names(tuple(codec.name for codec in CODECS.values() if codec.palette
 
 
 def read_ued(data: bytes, name: str) -> Context:
-    root = parse_xml(data, name)
+    if syntax_of(data) == "json":
+        raise BadInput(f"{name} is JSON, not a usage environment; give a device profile as the device")
+    root = parse_xml(data, name, NAMESPACE)
     if str(root.tag).lower() != f"{{{NAMESPACE}}}DIA".lower():
         raise BadInput(
             f"{name}, line {root.sourceline}: element {local(root)}: this is not a usage environment; "

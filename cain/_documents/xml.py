@@ -20,8 +20,10 @@ SCHEMAS = Path(schemas.__file__).parent
 _validating = threading.Lock()  # a schema has one error log
 
 
-def parse_xml(data: bytes, name: str) -> Element:
+def parse_xml(data: bytes, name: str, namespace: str = "") -> Element:
+    """`namespace` is the one expected, which may then be in any letter case."""
     text = decode(data, name)
+    text = re.sub(re.escape(namespace), namespace, text, flags=re.IGNORECASE) if namespace else text
     if not text.strip():
         raise BadInput(f"{name} is empty")
     # The declaration goes, since the text is decoded; its line breaks stay, for line numbers.
@@ -141,7 +143,7 @@ def _mend_case(root: Element, definition: Element) -> None:
         return " ".join(words[p] for p in parts) if parts and all(p in words for p in parts) else text.strip()
 
     for element in root.iter():
-        if (etree.QName(element).namespace or "").lower() != namespace.lower():
+        if etree.QName(element).namespace != namespace:
             continue
         element.tag = f"{{{namespace}}}{tags.get(local(element).lower(), local(element))}"
         element.text = element.text and mended(element.text)

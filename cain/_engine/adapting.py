@@ -118,4 +118,7 @@ def _as_made(report: Report, made: Media) -> Report:
             reasons=(*report.reasons, Reason("width", planned.width, actual.width, "what the budget holds")),
             distance=round(report.distance + max(0, 1 - actual.width / planned.width - report.distance), 2),
         )
+    if not report.steps and made.other_streams < report.source.other_streams:  # a track of positions went
+        streams = (s._replace(action="drop") if s.type == "data" else s for s in report.streams)
+        report = replace(report, action="remux", streams=tuple(streams))
     return replace(report, description=made)

@@ -10,7 +10,7 @@ from pathlib import Path
 from cain._decision import Request
 from cain._engine.adapting import carry_out
 from cain._engine.running import Progress
-from cain._engine.sources import decide_on
+from cain._engine.sources import decide_on, read_sources
 from cain._errors import BadInput, from_os_error
 from cain._formats.names import format_named
 from cain._formats.table import container_named
@@ -52,7 +52,8 @@ def adapt_file(
     """`claim` may give another name in place of the one that the result would get."""
     tools, extension = registry(), extension_of(output)
     request = request._replace(extension=extension)
-    source, decision = decide_on(path, request, tools)
+    sources = read_sources(path, request.wishes.page)
+    source, decision = decide_on(path, sources, request, tools)
     if not source.path:
         raise BadInput(f"{path.name} describes media but is not media; it can be planned, not adapted")
 
@@ -60,7 +61,7 @@ def adapt_file(
         return Path(output) if extension else Path(output, name_for(source.path or path, media))
 
     def guard(target: Path) -> Path:
-        for given in (path, source.path or path):
+        for given in (path, *(other.path for other in sources if other.path)):
             if os.path.exists(target) and os.path.samefile(target, given):
                 raise BadInput(f"the output {target} would overwrite the source; give another name or folder")
         if os.path.exists(target) and not os.path.isfile(target):
@@ -75,7 +76,7 @@ def adapt_file(
             os.replace(result, target)
     except OSError as error:
         raise from_os_error(error, f"write to {folder}") from None
-    return replace(report, _path=target)
+    return replace(report, variation=decision.report.variation, _path=target)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from cain._model.media import PICTURES, Media
 from cain._pictures.decoding import read_frames
 from cain._pictures.privacy import remove_private_metadata
 from cain._probe import probe
+from cain._probe.movie_tags import blank_private_tags
 
 
 def copy_original(source: Path, media: Media, folder: Path) -> Path:
@@ -27,6 +28,10 @@ def finish(
     if strip and media.kind in PICTURES:
         remove_private_metadata(path, media.format)
         return path, replace(media, private_metadata=False, bytes=path.stat().st_size)
+    if strip and container_named(media.format).indexed:
+        blank_private_tags(path)
+        media = probe(path)
+        strip = media.private_metadata  # a track of positions, say
     if not strip and not (needs_index and media.index_first is False):
         return path, media
     import ffmpeg

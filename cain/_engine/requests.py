@@ -7,8 +7,9 @@ from typing import Any
 
 from cain._decision import Request
 from cain._devices import built_in, device_file
-from cain._documents.text import read_document
+from cain._documents.text import parse_json, read_document, syntax_of
 from cain._documents.ued import read_ued
+from cain._documents.xml import local, parse_xml
 from cain._errors import BadInput
 from cain._model.context import Context
 from cain._model.wishes import OPTIONS, Wishes, parse_wishes
@@ -19,7 +20,15 @@ _UNCONSTRAINED = Context()
 
 
 def read_context(data: bytes, name: str) -> Context:
-    return read_ued(data, name)
+    """A device profile or a usage environment, whichever the document is."""
+    from cain._documents.profiles import profile_from_xml, read_profile
+
+    if syntax_of(data) == "json":
+        return read_profile(parse_json(data, name), name)
+    if data.strip() and not syntax_of(data):
+        raise BadInput(f"{name} is not a device profile: it begins as neither JSON nor XML does")
+    root = parse_xml(data, name)
+    return read_profile(profile_from_xml(root), name) if local(root).lower() == "profile" else read_ued(data, name)
 
 
 def context_from(ued: Place | None, device: Place | None) -> Context:
@@ -29,10 +38,21 @@ def context_from(ued: Place | None, device: Place | None) -> Context:
         return read_ued(read_document(Path(ued)), os.fspath(ued))
     if device is None:
         return _UNCONSTRAINED
+    return built_in(os.fspath(device)) if _is_name(device) else read_context(*device_document(device))
+
+
+def _is_name(device: Place) -> bool:
     name = os.fspath(device)
-    if (isinstance(device, str) and device_file(name)) or not (os.path.exists(name) or "." in name or os.sep in name):
-        return built_in(name)
-    return read_context(read_document(Path(name)), name)
+    return isinstance(device, str) and (
+        bool(device_file(name)) or not (os.path.exists(name) or "." in name or os.sep in name)
+    )
+
+
+def device_document(device: Place) -> tuple[bytes, str]:
+    if _is_name(device):
+        built_in(os.fspath(device))  # refuses an unknown name
+    path = (_is_name(device) and device_file(os.fspath(device))) or Path(device)
+    return read_document(path), os.fspath(device)
 
 
 def make_request(context: Context, options: Mapping[str, Any]) -> Request:

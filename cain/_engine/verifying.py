@@ -40,7 +40,7 @@ def verify_step(task: Task) -> Media:
     _expect("audio", [track.codec for track in made.audio], [track.codec for track in target.audio])
     if made.visual and (wanted := target.visual):
         _expect("codec", made.visual.codec, wanted.codec)
-        budgeted = params.max_bytes or params.max_bit_rate or params.peak_bit_rate
+        budgeted = params.max_bytes or params.max_bit_rate or params.peak_bit_rate or params.preferred_bytes
         for side in ("width", "height"):
             length, most = getattr(made.visual, side), getattr(wanted, side)
             if most and (length > most + 1 or (length < most - 1 and not budgeted)):

@@ -152,7 +152,7 @@ CODECS = {codec.name: codec for codec in (
     Codec("truehd", "TrueHD", "audio", "mlp", lossless=True),
     Codec("flac", "FLAC", "audio", lossless=True, density=0.6, packet=4608),
     Codec("alac", "ALAC", "audio", lossless=True, density=0.6),
-    Codec("pcm", "linear PCM", "audio", "lpcm pcm-s16le pcm-s24le pcm-s32le pcm-u8 pcm-f32le audio/l16",
+    Codec("pcm", "linear PCM", "audio", "lpcm wav pcm-s16le pcm-s24le pcm-s32le pcm-u8 pcm-f32le audio/l16",
           lossless=True, max_channels=64),
     Codec("mov-text", "3GPP timed text", "subtitle", "tx3g", text=True),
     Codec("srt", "SubRip", "subtitle", "subrip application/x-subrip", text=True),

@@ -135,12 +135,16 @@ def formats_of(reference: str) -> tuple[Format, ...]:
 
 
 @cache
-def codec_term(codec: str, profile: str | None = None, level: float | None = None) -> str:
+def codec_term(codec: str, profile: str | None = None, level: float | None = None, hertz: int | None = None) -> str:
     """The narrowest term that is true of a stream."""
+    if codec in ("mp1", "mp2", "mp3") and hertz and hertz not in _MPEG1_RATES:
+        return f"{AUDIO}:4.1.{codec[-1]}"
+    if codec == "mp3" and not hertz:
+        return f"{AUDIO}:4.4"
     profile = "baseline" if profile == "constrained-baseline" else profile
     for wanted in ((codec, profile, level), (codec, profile, None), (codec, None, None)):
         for urn, meaning in _terms().items():
-            if meaning[1:4] == wanted and not meaning.sample_rates and (codec, urn) != ("mp3", f"{AUDIO}:4.1.3"):
+            if meaning[1:4] == wanted:
                 return urn
     return container_term(codec) if codec in CONTAINERS else f"{OURS}:{codec}"
 

@@ -98,6 +98,15 @@ class Media:
         single = (self.visual is not None) + (self.cover is not None)
         return single + len(self.audio) + len(self.subtitles) + self.other_streams
 
+    @property
+    def _audio_streams(self) -> int:
+        return len(self.audio)
+
+    @property
+    def _secondary_audio(self) -> bool:
+        """Whether the track to play is not the first, which is the only one that some players play."""
+        return any(track.default for track in self.audio) and not self.audio[0].default
+
     def to_mpeg7(self) -> str:
         """The description as an MPEG-7 document in the 2004 namespace."""
         from cain._documents.mpeg7_writer import write_mpeg7

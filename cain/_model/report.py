@@ -26,7 +26,7 @@ class Params:
     max_bytes: int | None = None
     max_bit_rate: int | None = None  # of the whole file
     peak_bit_rate: int | None = None  # of the video, for the decoder's buffer
-    preferred_bytes: int | None = None  # stay under it if lower quality alone gets there
+    preferred_bytes: int | None = None  # the source's, where it fitted: stay under it, but do not fail for it
     keep_metadata: bool = False
 
 

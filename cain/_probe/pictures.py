@@ -53,7 +53,9 @@ def _opened(media: Media, image: Image.Image, data: Bytes, name: str, page: int)
         check_pixels(*image.size, name)
         media = replace(media, pages=count)
     elif count > 1 and not times:
-        times = [frame.load() and frame.info["duration"] for frame in ImageSequence.Iterator(image)]
+        for frame in ImageSequence.Iterator(image):
+            frame.load()
+            times.append(frame.info["duration"])
     _check_length(image, len(data))
     visual = _visual(image, media.format, data)
     if len(times) < 2:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from cain.cats.image_transcoder._encoding import USUAL_QUALITY, Encoder
@@ -23,18 +24,23 @@ def best_file(task: Task) -> bytes:
     else:
         data = encode(pictures.at(1), usual)
     if preferred and len(data) > preferred:
-        frames = pictures.at(1)
-        if encode.codec.lossless:
-            counts = (256, 64, 16, 4, 2) if encode.codec.palette else ()
-            had = 2 ** ((task.media.visual and task.media.visual.colour_bits) or 24)
-            files = (encode(frames, usual, count) for count in counts if count >= min(16, had))
-            smaller = next((file for file in files if len(file) <= preferred), None)
-        else:
-            smaller = _search(lambda quality: encode(frames, quality), 1, usual - 1, usual * 3 // 4, preferred, 0.02)
+        smaller = _coarser(task, encode, pictures.at(1), preferred, usual)
+        with suppress(NothingFits):
+            # Sizes are maxima, so a little may go; a file of a few hundred bytes is not worth that.
+            smaller = smaller or (_within(task, encode, pictures, preferred, usual) if preferred > 4000 else None)
         if not smaller:
             task.note("at this size the picture takes more bytes than the source did")
         data = smaller or data
     return data
+
+
+def _coarser(task: Task, encode: Encoder, frames: list[Frame], budget: int, usual: int) -> bytes | None:
+    """Within the budget at the same size, by lower quality or fewer colours."""
+    if not encode.codec.lossless:
+        return _search(lambda quality: encode(frames, quality), 1, usual - 1, usual * 3 // 4, budget, 0.02)
+    fewest = min(16, 2 ** ((task.media.visual and task.media.visual.colour_bits) or 24))
+    files = (encode(frames, usual, count) for count in (256, 64, 16, 8, 4, 2) if count >= fewest)
+    return next((file for file in files if len(file) <= budget), None) if encode.codec.palette else None
 
 
 def _within(task: Task, encode: Encoder, pictures: "_Pictures", budget: int, usual: int) -> bytes:

@@ -69,6 +69,9 @@ class Encoder:
         return options | {"loop": plays}
 
     def _credit_options(self) -> dict[str, Any]:
+        if self.codec.name == "tiff" and not self.task.params.keep_metadata:  # as bytes, or only ASCII would pass
+            tags = self.task.tags()
+            return {"tiffinfo": {n: tags[k].encode() for n, k in ((315, "artist"), (33432, "copyright")) if k in tags}}
         if self.codec.name in ("jpeg", "png", "webp", "avif", "tiff"):
             return {"exif": exif} if (exif := self.task.exif()) else {}
         notice = self.task.tags().get("copyright")
