@@ -1,0 +1,52 @@
+"""The manual's reference tables come from the code. UPDATE_MANUAL=1 rewrites them."""
+
+import os
+import re
+import subprocess
+import sys
+
+import making
+import pytest
+from making import ROOT
+
+from cain._devices import devices
+from cain._model.wishes import OPTIONS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def table(heading, rows):
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |\n" for line in lines)
+
+
+TABLES = {
+    "options": table(
+        ["Option", "Meaning"],
+        [[f"`--{o.name.replace('_', '-')} {o.metavar}".strip() + "`", o.meaning] for o in OPTIONS.values()],
+    ),
+    "devices": table(["Name", "Takes"], [[f"`{name}`", summary] for name, summary in devices().items()]),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_reference_tables_are_the_codes(name):
+    (page,) = (page for page in PAGES if f"<!-- {name} -->" in page.read_text())
+    before, _, after = re.split(f"<!-- /?{name} -->\n", page.read_text())
+    text = f"{before}<!-- {name} -->\n{TABLES[name]}<!-- /{name} -->\n{after}"
+    if os.environ.get("UPDATE_MANUAL"):
+        page.write_text(text)
+    assert page.read_text() == text
+
+
+def test_links_lead_somewhere():
+    links = [(p, link) for p in PAGES for link in re.findall(r"\]\(([^)#:]+)(?:#[\w-]+)?\)", p.read_text())]
+    assert len(links) > 5
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_python_example_runs(tmp_path):
+    making.cain("demo", cwd=tmp_path)
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.S)
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "small/sample.jpg").stat().st_size <= 20_000
