@@ -14,6 +14,10 @@ class CainError(Exception):
         # File names and tools' messages may hold line breaks and terminal escapes.
         super().__init__(printable(message))
 
+    @property
+    def _problem(self) -> dict[str, object]:
+        return {"type": "about:blank", "title": self._title, "status": self._status, "detail": str(self)}
+
 
 class BadInput(CainError):
     """The media, a document or an option is wrong."""
@@ -50,7 +54,44 @@ class DiskFull(CainError):
     _title = "Disk full"
 
 
-class Cancelled(CainError):
+class NotFound(BadInput):
+    _status = 404
+    _title = "Not found"
+
+    def __init__(self, what: str, name: str) -> None:
+        super().__init__(f"there is no {what} {name[:80]!r}")
+
+
+class Conflict(BadInput):
+    _status = 409
+    _title = "Conflict"
+
+
+class Forbidden(BadInput):
+    _status = 403
+    _title = "Forbidden"
+
+
+class Upstream(CainError):
+    """Another server failed us."""
+
+    _status = 502
+    _title = "Bad gateway"
+
+
+class Unavailable(CainError):
+    """The same request may succeed later."""
+
+    _status = 503
+    _title = "Unavailable"
+
+
+class QueueFull(Unavailable):
+    _status = 429
+    _title = "Queue full"
+
+
+class Cancelled(Unavailable):
     _title = "Cancelled"
 
 

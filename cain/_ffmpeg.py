@@ -1,10 +1,12 @@
 """Find ffmpeg, learn what it can encode, and run it so that it opens only what it is given."""
 
+import ctypes
 import json
 import os
 import re
 import select
 import shutil
+import signal
 import subprocess
 import threading
 from collections import deque
@@ -21,6 +23,7 @@ from cain._model.media import Media
 from cain._settings import settings
 
 _DAMAGE = re.compile(r"Invalid data found|[Ee]rror (while|during) de|Decod(e|ing) error|corrupt|ended prematurely")
+_niceness = 0
 _CACHE_VERSION = 1
 _LONGEST_TAG = 30_000  # characters; the system limits one argument
 
@@ -69,6 +72,24 @@ def _encoders(program: str, memo: Path) -> frozenset[str]:
         memo.parent.mkdir(parents=True, exist_ok=True)
         memo.write_text(json.dumps({"key": key, "encoders": names}))
     return frozenset(names)
+
+
+def yield_to_requests() -> None:
+    """In a server or worker, ffmpeg runs at a low priority, so that pictures are answered first."""
+    global _niceness
+    _niceness = 10
+
+
+@cache
+def _preparation(niceness: int) -> Callable[[], None]:
+    """On Linux ffmpeg then dies with us, even by kill -9. Looked up here, since the child may take no lock."""
+    control = getattr(ctypes.CDLL(None), "prctl", lambda *_: None)
+
+    def prepare() -> None:
+        control(1, signal.SIGKILL.value)  # PR_SET_PDEATHSIG
+        os.nice(niceness)
+
+    return prepare
 
 
 class Ffmpeg:
@@ -143,6 +164,7 @@ class Ffmpeg:
             cwd=self._folder,
             pass_fds=[file.fileno() for file in self._inherited],
             env=os.environ | {"SVT_LOG": "1"},
+            preexec_fn=_preparation(_niceness),
         )
         assert process.stdout and process.stderr
         threads = [threading.Thread(target=self._listen, args=(process.stderr,), daemon=True)]
@@ -203,7 +225,7 @@ class Ffmpeg:
     def _check(self, code: int) -> None:
         if self._failures:
             raise self._failures[0]
-        if any(re.search("No space left|quota exceeded|File too large", line) for line in self.log):
+        if code == -signal.SIGXFSZ or any(re.search("No space left|quota exceeded", line) for line in self.log):
             raise DiskFull("cannot write the result: the disk is full")
         if code:
             errors = [line for line in self.log if "[error]" in line or "[fatal]" in line] or self.log

@@ -8,13 +8,41 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cain._errors import BadInput
-from cain._quantities import parse_count, parse_size, parse_span
+from cain._quantities import parse_count, parse_size, parse_span, parse_time
 
 T = TypeVar("T")
 
 
 def _setting(default: T, parse: Callable[[Any], T], meaning: str) -> T:
     return field(default=default, metadata={"parse": parse, "meaning": meaning})
+
+
+def _count(value: Any) -> int:
+    return parse_count(value, most=1000, least=0)
+
+
+def _secret(value: Any) -> str:
+    if not isinstance(value, str) or len(value.split()) != 1:
+        raise ValueError("expected text without spaces")
+    return value
+
+
+def _rights(value: Any) -> str:
+    if str(value).lower() not in ("none", "read", "write"):
+        raise ValueError("expected none, read or write")
+    return str(value).lower()
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    """A TOML list, or text with commas or spaces."""
+    text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+    return tuple(word.rstrip("/") for word in text.lower().replace(",", " ").split())
+
+
+def _networks(value: Any) -> tuple[str, ...]:
+    from ipaddress import ip_network
+
+    return tuple(str(ip_network(word, strict=False)) for word in _words(value))
 
 
 @dataclass(frozen=True)
@@ -34,6 +62,24 @@ class Settings:
     step_seconds: float = _setting(86_400.0, parse_span, "Time for one step on video or sound.")
     picture_step_seconds: float = _setting(600.0, parse_span, "Time for one step on a picture.")
     max_upload_bytes: int = _setting(20 * 10**9, parse_size, "Size of an HTTP request's body.")
+    processes: int = _setting(0, _count, "Server processes. 0 is one a core.")
+    workers: int = _setting(1, _count, "Job workers that `cain serve` starts.")
+    cache_bytes: int = _setting(10 * 10**9, parse_size, "Size of the cache of results.")
+    cache_seconds: float = _setting(86_400.0, parse_time, "How long browsers and proxies may keep a result.")
+    max_queued_jobs: int = _setting(1000, parse_count, "Waiting jobs, for pictures and for video each.")
+    job_attempts: int = _setting(3, parse_count, "How often a job is tried.")
+    keep_seconds: float = _setting(604_800.0, parse_span, "How long reports and finished jobs are kept.")
+    remote_seconds: float = _setting(
+        30.0, parse_span, "Time for a remote tool, plus ten times the length of video or sound."
+    )
+    admin_token: str = _setting("", _secret, "A token with admin rights, beside those of `cain tokens`.")
+    anonymous: str = _setting("none", _rights, "Rights without a token, once there is one: none, read or write.")
+    signing_key: str = _setting("", _secret, "The key for signed URLs. Without it, a generated one is used.")
+    cors_origins: tuple[str, ...] = _setting((), _words, "Origins whose pages may call the service, or `*`.")
+    fetch_hosts: tuple[str, ...] = _setting((), _words, "Hosts for `url`: `name`, `name:port` or `*.domain`.")
+    fetch_networks: tuple[str, ...] = _setting((), _networks, "Private networks that those hosts may resolve to.")
+    fetch_bytes: int = _setting(100 * 10**6, parse_size, "Size of a fetched source.")
+    fetch_seconds: float = _setting(20.0, parse_span, "Time to fetch a source, redirects included.")
 
 
 _FIELDS = {item.name: item for item in fields(Settings) if item.metadata}
@@ -82,10 +128,10 @@ def _read(path: Path, required: bool) -> dict[str, Any]:
         return {}
     import tomllib
 
-    from cain._documents.text import decode
+    from cain._documents.text import text_from
 
     try:
-        table = tomllib.loads(decode(path.read_bytes(), str(path)))
+        table = tomllib.loads(text_from(path.read_bytes(), str(path)))
     except (OSError, tomllib.TOMLDecodeError) as error:
         raise BadInput(f"cannot read the settings in {path}: {error}") from None
     return {name.lower().replace("-", "_"): value for name, value in table.items()}

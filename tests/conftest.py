@@ -3,6 +3,7 @@ import os
 import making
 import pytest
 from hypothesis import HealthCheck, settings
+from serving import serve
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150, suppress_health_check=list(HealthCheck)
@@ -38,3 +39,14 @@ def song(tmp_path_factory):
 @pytest.fixture
 def out(tmp_path):
     return f"{tmp_path}/out/"
+
+
+@pytest.fixture(scope="session")
+def long_clip(tmp_path_factory, clip):
+    return making.ffmpeg("-stream_loop 200 -i", clip, "-c copy", tmp_path_factory.mktemp("media") / "long.mp4")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("server")) as server:
+        yield server

@@ -1,17 +1,22 @@
 """Start the real server on loopback, and talk to it."""
 
 import http.client
+import io
 import json
 import os
 import signal
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from making import COMMAND
+from PIL import Image
+from werkzeug import Request
+from werkzeug.serving import make_server
 
 
 class Reply(NamedTuple):
@@ -22,6 +27,11 @@ class Reply(NamedTuple):
     @property
     def json(self):
         return json.loads(self.body)
+
+    @property
+    def picture(self):
+        assert self.status == 200, self.body
+        return Image.open(io.BytesIO(self.body))
 
 
 def multipart(fields):
@@ -58,6 +68,26 @@ class Server(NamedTuple):
         body, kind = multipart(fields)
         return self.request("POST", path, body, kind | (headers or {}))
 
+    def upload(self, path, headers=None):
+        reply = self.post("/v1/assets", headers, media=path)
+        assert reply.status in (200, 201), reply.body
+        return reply.json["id"]
+
+    def submit(self, **fields):
+        reply = self.post("/v1/adapt", {"Prefer": "respond-async"}, **fields)
+        assert reply.status == 202, reply.body
+        return reply.headers["Location"]
+
+    def wait(self, job, *states):
+        return until(lambda: (found := self.get(job).json)["state"] in states and found)
+
+    def report(self, reply):
+        return self.get(reply.headers["Link"].partition(">")[0][1:]).json
+
+    @property
+    def blobs(self):
+        return [path for path in (self.home / "blobs").rglob("*") if path.is_file()]
+
     @property
     def log(self):
         return (self.home / "server.log").read_text()
@@ -78,13 +108,15 @@ def free_port():
 
 
 @contextmanager
-def running(home, *arguments, **settings):
+def running(home, *arguments, before=None, **settings):
     """A cain command in a process group of its own, which is killed without warning at the end."""
     home.mkdir(exist_ok=True)
     environment = os.environ | {f"CAIN_{k.upper()}": str(v) for k, v in (settings | {"home": home}).items()}
     with (home / "server.log").open("ab") as log:
         command = [*COMMAND, *map(str, arguments)]
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+        process = subprocess.Popen(
+            command, env=environment, stdout=log, stderr=log, start_new_session=True, preexec_fn=before
+        )
     try:
         yield process
     finally:
@@ -117,3 +149,14 @@ def group_of(process):
             if int(group) == process.pid and state != "Z":
                 found[int(entry.name)] = (entry / "cmdline").read_text()
     return found
+
+
+@contextmanager
+def other_server(answer):
+    """A server of the test's own on loopback; `answer` takes a request and gives a response."""
+    server = make_server("127.0.0.1", 0, Request.application(answer), threaded=True)
+    threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+    try:
+        yield f"127.0.0.1:{server.port}"
+    finally:
+        server.shutdown()

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import fields
 
 import making
 import pytest
@@ -11,6 +12,7 @@ from making import ROOT
 
 from cain._devices import devices
 from cain._model.wishes import OPTIONS
+from cain._settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -20,10 +22,18 @@ def table(heading, rows):
     return "".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |\n" for line in lines)
 
 
+def shown(default):
+    return f"{default:,.0f}" if isinstance(default, int | float) else default or ""
+
+
 TABLES = {
     "options": table(
         ["Option", "Meaning"],
         [[f"`--{o.name.replace('_', '-')} {o.metavar}".strip() + "`", o.meaning] for o in OPTIONS.values()],
+    ),
+    "settings": table(
+        ["Variable", "Default", "Meaning"],
+        [[f"`CAIN_{f.name.upper()}`", shown(f.default), f.metadata["meaning"]] for f in fields(Settings) if f.metadata],
     ),
     "devices": table(["Name", "Takes"], [[f"`{name}`", summary] for name, summary in devices().items()]),
 }

@@ -1,61 +1,78 @@
 """Adapt, plan, and read a report."""
 
-import json
-import re
-import secrets
-import tempfile
 from pathlib import Path
+from typing import Any
 
 from apiflask import APIBlueprint
-from cain.web._forms import fields, take_request, take_upload
-from flask import Response, abort, jsonify, send_file
+from cain.web import _schemas as schemas
+from cain.web._access import needs
+from cain.web._forms import fields, take_order, take_source
+from cain.web._jobs import shown
+from cain.web._sending import send
+from cain.web._status import count_result
+from flask import Response, jsonify, request, url_for
 
-from cain._engine.delivering import adapt_file
-from cain._engine.sources import decide_on, read_sources
+from cain._documents.text import read_document, syntax_of
+from cain._engine.adapting import plan_for
+from cain._engine.sources import read_description
+from cain._probe import head_of
 from cain._registry import registry
-from cain._settings import settings
+from cain._service.producing import media_of, produce
+from cain._service.queue import submit
+from cain._store import jobs, reports
+from cain._store.assets import Asset
 
 routes = APIBlueprint("adapting", __name__, url_prefix="/v1")
 
 
 @routes.post("/adapt")
-def adapt() -> Response:
+@needs("write")
+@routes.input(schemas.AdaptForm, "form_and_files", validation=False)
+@routes.input(schemas.Preference, "headers", validation=False)
+@schemas.answers(routes, {200: schemas.MEDIA, 202: schemas.json("The job was accepted.", schemas.Job)})
+def adapt(**_: Any) -> Response:
+    """Adapt a source now, or as a job."""
     given = fields()
-    with tempfile.TemporaryDirectory(prefix="cain-") as name:
-        source = take_upload(given, Path(name))
-        report = adapt_file(source, f"{name}/result/", take_request(given), lambda _: None)
-        path = report.output.path
-        assert path
-        response = send_file(path.open("rb"), report.output.mime, download_name=path.name)
-    document, identity = report.to_dict(), secrets.token_hex(16)
-    document["output"]["path"] = None
-    (settings().home / "reports").mkdir(parents=True, exist_ok=True)
-    (settings().home / "reports" / f"{identity}.json").write_text(json.dumps(document))
-    (settings().home / "reports" / f"{identity}.xml").write_text(report.description.to_mpeg7(), "utf-8")
-    response.headers["Link"] = f'</v1/reports/{identity}>; rel="describedby"'
-    return response
+    source, order = take_source(given), take_order(given)
+    if "respond-async" in request.headers.get("Prefer", "").lower():
+        response = jsonify(shown(jobs.find(identity := submit(source, order))))
+        response.status_code, response.location = 202, url_for("jobs.show_job", identity=identity)
+        response.headers["Preference-Applied"] = "respond-async"
+        return response
+    asset = source.id if isinstance(source, Asset) else None
+    product = produce(source, order.request(), cache=bool(asset))
+    response = send(product.file, product.mime, product.name, product.digest)
+    link = url_for(".show_report", identity=reports.add(asset, *product.report()))
+    response.headers["Link"] = f'<{link}>; rel="describedby"'
+    return count_result(response, product.cached)
 
 
 @routes.post("/plan")
-def plan() -> Response:
+@needs("read")
+@routes.input(schemas.AdaptForm, "form_and_files", validation=False)
+@schemas.answers(routes, {200: schemas.json("The plan.", schemas.Report)})
+def plan(**_: Any) -> Response:
+    """Say what adapting would do. The source may be a description."""
     given = fields()
-    with tempfile.TemporaryDirectory(prefix="cain-") as name:
-        source = take_upload(given, Path(name))
-        return jsonify(decide_on(source, read_sources(source), take_request(given), registry())[1].report.to_dict())
-
-
-def _stored(identity: str, extension: str) -> Path:
-    path = settings().home / "reports" / f"{identity}.{extension}"
-    if not re.fullmatch("[0-9a-f]{32}", identity) or not path.exists():
-        abort(404, "there is no such report")
-    return path
+    source, wanted = take_source(given), take_order(given).request()
+    if isinstance(source, Path) and syntax_of(head_of(source)):
+        media = read_description(read_document(source), source.name)
+    else:
+        media = media_of(source, wanted)
+    return jsonify(plan_for(media, wanted, registry()).report.to_dict())
 
 
 @routes.get("/reports/<identity>")
-def report(identity: str) -> Response:
-    return send_file(_stored(identity, "json"), "application/json")
+@needs("read")
+@schemas.answers(routes, {200: schemas.json("The report.", schemas.Report)})
+def show_report(identity: str) -> Response:
+    """Read the report of a result."""
+    return Response(reports.find(identity)[0], mimetype="application/json")
 
 
 @routes.get("/reports/<identity>/description")
-def description(identity: str) -> Response:
-    return send_file(_stored(identity, "xml"), "application/xml")
+@needs("read")
+@schemas.answers(routes, {200: schemas.MPEG7})
+def describe_result(identity: str) -> Response:
+    """Read a result's MPEG-7 description."""
+    return Response(reports.find(identity)[1], mimetype="application/xml")

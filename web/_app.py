@@ -1,18 +1,24 @@
 """Put the application together."""
 
 from apiflask import APIFlask
-from cain.web import _adapting, _problems, _registry, _status
+from cain.web import _access, _adapting, _assets, _delivery, _forms, _jobs, _problems, _registry, _schemas, _status
 from flask import Flask
 
 import cain
+from cain._ffmpeg import yield_to_requests
+from cain._pictures.decoding import use_opencv
 from cain._settings import settings
 
 
-def create_app() -> Flask:
+def build() -> Flask:
     app = APIFlask("cain", title="CAIN", version=cain.__version__, docs_path=None)
     app.config["MAX_CONTENT_LENGTH"] = settings().max_upload_bytes
     app.config["MAX_FORM_MEMORY_SIZE"] = settings().max_document_bytes
-    _problems.install(app)
-    for module in (_adapting, _registry, _status):
+    app.config["MAX_FORM_PARTS"] = 64
+    for part in (_problems, _status, _access, _forms, _schemas):
+        part.install(app)
+    for module in (_adapting, _assets, _jobs, _delivery, _registry, _status):
         app.register_blueprint(module.routes)
+    yield_to_requests()
+    use_opencv()
     return app

@@ -1,64 +1,108 @@
 """Read a request's fields, which carry the command line's names."""
 
 import re
+import tempfile
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from flask import request
+from flask import Flask, Request, g, request
 
-from cain._decision import Request
-from cain._devices import built_in
-from cain._documents.ued import read_ued
-from cain._engine.requests import make_request, read_context
+from cain._documents.text import syntax_of
 from cain._errors import BadInput
-from cain._model.context import Context
+from cain._service.fetching import fetch
+from cain._service.orders import Order
 from cain._settings import settings
+from cain._store import assets, store
+from cain._store.assets import Asset
+
+
+def _scratch() -> Path:
+    """The request's own folder, beside the store, so that an upload is moved and never copied."""
+    if "scratch" not in g:
+        g.leftovers = ExitStack()
+        g.scratch = g.leftovers.enter_context(store().workspace.folder())
+    return Path(g.scratch)
+
+
+class _Spooling(Request):
+    def _get_file_stream(self, *_: Any, **__: Any) -> IO[bytes]:
+        file = tempfile.NamedTemporaryFile(dir=_scratch(), delete=False)  # noqa: SIM115
+        g.leftovers.callback(_discard, file)
+        return file
+
+
+def _discard(file: IO[bytes]) -> None:
+    with suppress(OSError):  # on a full disk it cannot flush, which has been reported already
+        file.close()
+
+
+def install(app: Flask) -> None:
+    app.request_class = _Spooling
+    app.teardown_request(lambda _: g.pop("leftovers", ExitStack()).close())
 
 
 def fields() -> dict[str, Any]:
     """Query, form and files together. An empty field, as HTML forms send, is one left out."""
+    if (
+        request.mimetype not in ("", "multipart/form-data", "application/x-www-form-urlencoded")
+        and request.method == "POST"
+    ):
+        raise BadInput(f"the body is {request.mimetype[:80]}; send the fields as multipart/form-data")
     found: dict[str, Any] = {}
-    for part in (request.args, request.form, request.files):
+    for part in (request.args, request.form, request.files) if request.method == "POST" else (request.args,):
         for name, value in part.items(multi=True):
             if name in found:
-                raise BadInput(f"{name} is given twice")
+                raise BadInput(f"{name[:80]} is given twice")
             if value:
                 found[name] = value
     return found
 
 
-def document(value: Any) -> bytes:
+def refuse_others(given: dict[str, Any]) -> None:
+    if given:
+        raise BadInput(f"{next(iter(given))[:80]} is not a field of this route")
+
+
+def take_text(given: dict[str, Any], name: str) -> str | None:
+    if not isinstance(value := given.pop(name, None), str | None):
+        raise BadInput(f"{name[:80]} cannot be a file")
+    return value
+
+
+def take_document(given: dict[str, Any], name: str) -> bytes | None:
+    if (value := given.pop(name, None)) is None:
+        return None
     return value.encode() if isinstance(value, str) else bytes(value.read(settings().max_document_bytes + 1))
 
 
-def take_request(given: dict[str, Any]) -> Request:
+def take_order(given: dict[str, Any]) -> Order:
     """A `device` is a built-in name or a profile's own text, and never a path on the server."""
-    ued, device = given.pop("ued", None), given.pop("device", None)
-    if ued and device:
+    if "ued" in given and "device" in given:
         raise BadInput("give ued or device, not both")
-    if isinstance(device, str) and not device.lstrip().startswith(("{", "<")):
-        context = built_in(device)
-    elif device:
-        context = read_context(document(device), "device")
-    else:
-        context = read_ued(document(ued), "ued") if ued else Context()
-    for name, value in given.items():
-        if not isinstance(value, str):
-            raise BadInput(f"{name} cannot be a file")
-    return make_request(context, given)
+    named = isinstance(given.get("device"), str) and not syntax_of(given["device"].encode())
+    device = take_text(given, "device") if named else None
+    ued, profile = take_document(given, "ued"), take_document(given, "device")
+    return Order({name: take_text(given, name) or "" for name in list(given)}, ued, profile, device)
 
 
-def safe_name(name: str | None) -> str:
-    """An upload's name, fit to be a file's."""
-    last = re.sub(r"[\x00-\x1f\x7f]", "", re.split(r"[/\\]", name or "")[-1]).lstrip(". ")
-    return last.encode(errors="replace")[-200:].decode(errors="ignore") or "media"
+def _named(path: Path, name: str | None) -> Path:
+    """Under the name that the user gave it, as far as that is fit to be a file's."""
+    last = re.sub(r"[\x00-\x1f\x7f-\x9f]", "", re.split(r"[/\\]", name or "")[-1]).lstrip(". ")
+    folder = Path(tempfile.mkdtemp(dir=_scratch()))
+    return path.rename(folder / (last.encode(errors="replace")[-200:].decode(errors="ignore") or "media"))
 
 
-def take_upload(given: dict[str, Any], folder: Path) -> Path:
+def take_file(given: dict[str, Any]) -> Path:
+    if "url" in given and "media" not in given:
+        return _named(*fetch(take_text(given, "url") or "", _scratch()))
     upload = given.pop("media", None)
     if upload is None or isinstance(upload, str):
-        raise BadInput("send the file as the multipart field media")
-    (folder / "given").mkdir()
-    path = folder / "given" / safe_name(upload.filename)
-    upload.save(path)
-    return path
+        raise BadInput("send the source as a file in the multipart field media")
+    return _named(Path(upload.stream.name), upload.filename)
+
+
+def take_source(given: dict[str, Any]) -> Asset | Path:
+    if len(given.keys() & {"media", "asset", "url"}) != 1:
+        raise BadInput("give one source: a file in the multipart field media, an asset or a url")
+    return assets.find(take_text(given, "asset") or "") if "asset" in given else take_file(given)

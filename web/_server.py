@@ -1,17 +1,35 @@
-"""Run the application under gunicorn."""
+"""Run the application under gunicorn, with job workers beside it."""
 
+import gc
+import logging
 import os
 import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
 
-from cain.web._app import create_app
-from flask import Flask
+from cain.web import create_app
+from cain.web._access import OPEN, is_loopback
 from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
+from gunicorn.glogging import Logger
+from gunicorn.workers.gthread import ThreadWorker
 
-from cain._errors import from_os_error
+from cain._engine.batches import cores
+from cain._errors import BadInput, from_os_error
+from cain._registry import registry
+from cain._service import producing
+from cain._service.logs import start_logging
+from cain._settings import pin_settings, settings
+from cain._store import store, tokens
+
+_GRACE = 20  # seconds that requests under way get after SIGTERM
 
 
-class _Server(BaseApplication):  # type: ignore[misc]
-    def __init__(self, app: Flask, options: dict[str, object]) -> None:
+class _Application(BaseApplication):  # type: ignore[misc]
+    def __init__(self, app: Any, options: dict[str, object]) -> None:
         self._app, self._options = app, options
         super().__init__()
 
@@ -19,14 +37,73 @@ class _Server(BaseApplication):  # type: ignore[misc]
         for name, value in self._options.items():
             self.cfg.set(name, value)
 
-    def load(self) -> Flask:
+    def load(self) -> Any:
         return self._app
 
 
-def serve(host: str, port: int) -> None:
+class _Logger(Logger):  # type: ignore[misc]
+    def setup(self, _: object) -> None:
+        self.loglevel, self.error_log.propagate = logging.WARNING, True
+
+
+class _Process(ThreadWorker):  # type: ignore[misc]
+    def handle_exit(self, *arguments: Any) -> None:
+        """An encode that cannot finish in time is given up while its request can still be answered."""
+        timer = threading.Timer(_GRACE - 3, producing.stopping.set)
+        timer.daemon = True
+        timer.start()
+        super().handle_exit(*arguments)
+
+    def handle_quit(self, *arguments: Any) -> None:
+        producing.stopping.set()
+        super().handle_quit(*arguments)
+
+
+class _Supervisor(Arbiter):  # type: ignore[misc]
+    _job_workers: tuple[subprocess.Popen[bytes], ...] = ()
+
+    def manage_workers(self) -> None:
+        super().manage_workers()
+        command = [sys.executable, "-P", "-m", "cain", "worker", "--parent", str(os.getpid())]
+        living = [worker for worker in self._job_workers if worker.poll() is None]
+        started = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for _ in range(settings().workers - len(living))]
+        self._job_workers = (*living, *started)
+
+    def stop(self, graceful: bool = True) -> None:
+        for worker in self._job_workers:
+            worker.terminate()
+        super().stop(graceful)
+        for worker in self._job_workers:
+            with suppress(subprocess.TimeoutExpired):
+                worker.wait(10)
+            worker.kill()
+
+
+def serve(host: str, port: int, no_token: bool) -> None:
+    pin_settings()
+    if not (is_loopback(host) or no_token or tokens.exist()):
+        raise BadInput(f"serving on {host} would let anyone in; make a token with `cain tokens add`, or say --no-token")
+    registry()  # a wrong setting shows now, and the processes share what is read
+    store().database.close()
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise from_os_error(error, f"listen on {host}:{port}") from None
-    options = {"bind": f"fd://{listener.detach()}", "workers": os.cpu_count() or 1, "threads": 8}
-    _Server(create_app(), options | {"worker_class": "gthread", "control_socket_disable": True}).run()
+    start_logging()
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": settings().processes or cores(),
+        "worker_class": _Process,
+        "threads": producing.THREADS,
+        "graceful_timeout": _GRACE,
+        "logger_class": _Logger,
+        "control_socket_disable": True,
+    }
+    logging.getLogger("cain").info(f"listening on {address}")
+    with store().workspace.folder() as metrics:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(metrics)  # read when the client is first imported
+        app = create_app()
+        app.config[OPEN] = no_token
+        gc.freeze()  # what is loaded by now stays, and need not be scanned or copied by each process
+        _Supervisor(_Application(app, options)).run()

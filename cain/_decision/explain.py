@@ -162,7 +162,7 @@ def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool)
 def rejections(search: Search, cats: Sequence[Capabilities], winner: Candidate | None) -> Iterator[Rejection]:
     used = winner.route.cats if winner else ()
     for cat in cats:
-        if cat.name not in used:
+        if cat.name not in used and cat.adaptations:
             yield Rejection(cat.name, _why(search, cat, winner))
 
 

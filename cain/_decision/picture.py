@@ -74,6 +74,7 @@ def picture_option(
         was_exact = codec_named(source.codec).lossless
         distance += 0.02 + 0.02 * (codec.lossless != was_exact)
         distance += 0.1 * (codec.name == "gif" and (source.colour_bits or 24) > 8)
+    distance = max(distance - goal.context.favoured.get(codec.name, 0), REENCODING / 2)
     stream = Visual(
         codec=codec.name,
         index=source.index,

@@ -45,6 +45,7 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         max_bytes=size and size.value,
         max_bit_rate=rate and rate.value,
         peak_bit_rate=candidate.visual and candidate.visual.peak,
+        frugal=bool(size) and goal.context.frugal and not wishes.max_bytes,
         preferred_bytes=goal.source.bytes if fitted and not grows else None,
         keep_metadata=wishes.keep_metadata,
     )

@@ -42,6 +42,10 @@ def decode(data: bytes, name: str) -> str:
     limit = settings().max_document_bytes
     if len(data) > limit:
         raise TooLarge(f"{name} is too many bytes for a document", limit, "max_document_bytes")
+    return text_from(data, name)
+
+
+def text_from(data: bytes, name: str) -> str:
     for encoding in _encodings(data):
         try:
             return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")

@@ -1,8 +1,10 @@
 """From a source and a request to a verified result, taking the next best plan when a tool fails."""
 
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from cain._decision import Decision, Request, decide
 from cain._engine.finishing import copy_original, finish
@@ -17,6 +19,17 @@ from cain._registry import Registry
 from cain._settings import settings
 
 
+class Start(NamedTuple):
+    """What the steps begin from."""
+
+    path: Path
+    media: Media
+    steps: tuple[Step, ...]
+
+
+Shortcut = Callable[[Start], Start]  # may give a smaller stand-in for the source
+
+
 def plan_for(media: Media, request: Request, tools: Registry) -> Decision:
     decision = decide(media, request, tools.capabilities)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
@@ -26,17 +39,22 @@ def plan_for(media: Media, request: Request, tools: Registry) -> Decision:
 
 
 def carry_out(
-    source: Path, request: Request, first: Decision, tools: Registry, folder: Path, progress: Progress
+    source: Path,
+    request: Request,
+    first: Decision,
+    tools: Registry,
+    folder: Path,
+    progress: Progress,
+    shortcut: Shortcut | None = None,
 ) -> tuple[Path, Report]:
-    """The result lies in `folder`, which the caller removes."""
+    """The result lies below `folder`, which is the run's own and which the caller removes."""
     decision, cats, may_copy = first, tools.capabilities, True
     failures: list[tuple[str, CainError]] = []
     while True:
-        attempt = folder / f"attempt-{len(failures)}"
-        attempt.mkdir()
+        attempt = Path(tempfile.mkdtemp(dir=folder)) if failures else folder
         runner = Runner(tools.tools, attempt, progress)
         try:
-            path, report = _attempt(source, decision, runner, attempt, progress)
+            path, report = _attempt(source, decision, runner, attempt, progress, shortcut)
         except (ToolFailed, NothingFits) as error:
             if not decision.report.steps:
                 raise
@@ -55,7 +73,8 @@ def carry_out(
                 raise error from None
             continue
         failed = {cat: Rejection(cat, f"was tried first, and the next best plan ran: {e}") for cat, e in failures}
-        rejected = (*failed.values(), *(r for r in report.rejected if r.cat not in failed))
+        broken = [r for r in first.report.rejected if r.cat in tools.broken and r not in report.rejected]
+        rejected = (*failed.values(), *(r for r in report.rejected if r.cat not in failed), *broken)
         return path, replace(report, rejected=rejected)
 
 
@@ -69,13 +88,16 @@ def _without(cats: Sequence[Capabilities], step: Step) -> list[Capabilities]:
     ]
 
 
-def _attempt(source: Path, decision: Decision, runner: Runner, folder: Path, progress: Progress) -> tuple[Path, Report]:
+def _attempt(
+    source: Path, decision: Decision, runner: Runner, folder: Path, progress: Progress, shortcut: Shortcut | None
+) -> tuple[Path, Report]:
     report, goal = decision.report, decision.goal
     path, made = source, report.source
     if report.steps:
         for step in report.steps:
             _check_size(step.target)
-        result, made = runner.run(source, report.source, report.steps)
+        start = Start(source, report.source, report.steps)
+        result, made = runner.run(*(shortcut(start) if shortcut else start))
         assert isinstance(result, Path)
         path, report = result, replace(report, unmet=(*report.unmet, *runner.notes))
         if decision.original and (made.bytes or 0) > (report.source.bytes or 0):

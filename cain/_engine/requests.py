@@ -59,3 +59,10 @@ def make_request(context: Context, options: Mapping[str, Any]) -> Request:
     """Options override the wishes that the usage environment states."""
     stated = {name: value for name, value in context.wishes.items() if name in OPTIONS}
     return Request(context, Wishes(**stated | parse_wishes(options)), None, settings().picture_seconds)
+
+
+def request_from_headers(headers: Mapping[str, str], options: Mapping[str, Any], kind: str) -> Request:
+    from cain._documents.headers import read_headers
+
+    context, wishes = read_headers(headers, parse_wishes(options), kind)
+    return Request(context, Wishes(**wishes), None, settings().picture_seconds)

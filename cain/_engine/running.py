@@ -1,6 +1,7 @@
 """Run a plan's steps, and hold each tool to what it was asked for."""
 
 import ctypes
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -40,8 +41,7 @@ class Runner:
         working = [step for step in steps if step.target.format != RAW] or steps
         for number, step in enumerate(steps):
             self._start_clock(media, step)
-            scratch = self._folder / f"step-{number}"
-            scratch.mkdir()
+            scratch = Path(tempfile.mkdtemp(dir=self._folder)) if number else self._folder
             task = Task(
                 source=source,
                 media=media,

@@ -47,7 +47,8 @@ class Adaptation:
                 return f"does not decode {stream.codec}"
             for limit in self.limits:
                 if not limit.holds(stream):
-                    return f"takes a {limit.property.replace('_', ' ')} of at most {limit.value:g}"
+                    wanted = f"at most {limit.value:g}" if limit.op == "<=" else limit.value[0]
+                    return f"takes a {limit.property.replace('_', ' ')} of {wanted}"
         return None
 
 

@@ -97,4 +97,6 @@ class Context:
     priorities: Mapping[str, float] = field(default_factory=dict)
     wishes: Mapping[str, Any] = field(default_factory=dict)
     formats: tuple[tuple[str, ...], ...] = ()  # wished for, the best first
+    favoured: Mapping[str, float] = field(default_factory=dict)  # taken off a picture format's distance
+    frugal: bool = False  # the link is a ceiling, and not a budget to spend on quality
     unhonoured: tuple[Unmet, ...] = ()

@@ -27,6 +27,7 @@ class Params:
     max_bit_rate: int | None = None  # of the whole file
     peak_bit_rate: int | None = None  # of the video, for the decoder's buffer
     preferred_bytes: int | None = None  # the source's, where it fitted: stay under it, but do not fail for it
+    frugal: bool = False  # do not raise the quality to use up max_bytes
     keep_metadata: bool = False
 
 
@@ -128,4 +129,4 @@ class Report:
 
 def stated(value: Any) -> dict[str, Any]:
     """The fields of a dataclass that differ from their defaults."""
-    return {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name) != f.default}
+    return {f.name: given for f in fields(value) if (given := getattr(value, f.name)) != f.default}

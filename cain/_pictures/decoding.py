@@ -1,7 +1,7 @@
 """Decode a picture to upright sRGB frames of a given size, doing no more work than that needs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ _UPRIGHT = {
 }
 # Cheap reductions stop this far above the wanted size, and Lanczos does the rest.
 _MARGIN = 1.5
+_slightly: Callable[[Image.Image, Size], Image.Image] | None = None
 
 
 def shown_for(milliseconds: float) -> float:
@@ -60,10 +61,30 @@ def read_frames(path: Path, media: Media, size: Size, crop: Box | None = None, p
         yield Frame(still)
 
 
+def use_opencv() -> None:
+    """For a process that lives long enough to repay the import.
+
+    Its cubic filter is several times faster than Lanczos, and as good where a picture shrinks only slightly.
+    """
+    global _slightly
+    import cv2
+    import numpy as np
+
+    cv2.setNumThreads(1)
+
+    def cubic(image: Image.Image, size: Size) -> Image.Image:
+        return Image.fromarray(cv2.resize(np.asarray(image), size, interpolation=cv2.INTER_CUBIC))
+
+    _slightly = cubic
+
+
 def resized(image: Image.Image, size: Size, area: Area | None = None) -> Image.Image:
     area = area or (0, 0, *image.size)
     if all(edge == int(edge) for edge in area) and size == (area[2] - area[0], area[3] - area[1]):
         return image if size == image.size else image.crop(area)
+    slight = all(1 <= given / wanted <= 1.25 for given, wanted in zip(image.size, size, strict=True))
+    if _slightly and slight and area == (0, 0, *image.size) and image.mode in ("L", "RGB"):
+        return _slightly(image, size)
     return image.resize(size, Image.Resampling.LANCZOS, area, reducing_gap=2 * _MARGIN)
 
 

@@ -1,5 +1,6 @@
 """The registered tools. Their capabilities are read without importing their code."""
 
+import os
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
@@ -12,6 +13,7 @@ from cain._documents.capabilities import read_capabilities
 from cain._documents.text import read_document
 from cain._errors import BadInput, CainError
 from cain._model.capabilities import Capabilities
+from cain._settings import settings
 
 GROUP = "cain.cats"
 
@@ -45,7 +47,7 @@ def capabilities_in(folder: Path) -> Capabilities:
 def _installed_tool(module: str) -> Tool:
     try:
         spec = find_spec(module)
-    except Exception as error:  # finding a sub-package imports its parents
+    except (Exception, SystemExit) as error:  # finding a sub-package imports its parents
         raise BadInput(f"cannot import {module}: {error}") from None
     if not spec or not spec.origin:
         raise BadInput(f"the package {module} is missing")
@@ -54,7 +56,7 @@ def _installed_tool(module: str) -> Tool:
 
 
 @cache
-def _installed() -> Registry:
+def installed() -> Registry:
     from importlib.metadata import entry_points
 
     tools: dict[str, Tool] = {}
@@ -73,7 +75,16 @@ def _installed() -> Registry:
 
 
 def registry() -> Registry:
-    return _installed()
+    if not os.path.exists(marker()):
+        return installed()
+    from cain._registry.registered import with_registered
+
+    return with_registered(installed())
+
+
+def marker() -> Path:
+    """Present once a tool has been registered. Until then no command pays for opening the database."""
+    return settings().home / "has-cats"
 
 
 def summary(tool: Tool) -> dict[str, Any]:

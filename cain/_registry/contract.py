@@ -78,6 +78,9 @@ def cases(tool: Tool) -> Iterator[Case]:
                 tried.add(codec)
                 yield first._replace(output=homes[0], codec=codec)
         yield from (first._replace(operation=name) for name in _WISHES if name in adaptation.operations)
+        turnable = [pair for pair in inputs if pair[0] == "image" and pair[1] in ("jpeg", "png", "webp")]
+        if turnable and not any(limit.property == "orientation" for limit in adaptation.limits):
+            yield first._replace(kind="image", source=turnable[0][1], operation="turned")
 
 
 def check(tool: Tool, case: Case) -> str | None:
@@ -98,6 +101,10 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
         most = min((x.value for x in adaptation.limits if x.property in ("width", "height")), default=352)
         size = samples.SIZE if most >= 352 else (most // 2 * 2, most * 9 // 22 * 2)
         source = samples.write_sample(folder, case.kind, case.source, adaptation.codecs.listed, size)
+        if case.operation == "turned":
+            exif = Image.Exif()
+            exif[0x0112] = 6
+            samples.landscape(size).transpose(Image.Transpose.ROTATE_90).save(source, exif=exif)
         media = inspect(source, case.source)
     wishes = Wishes(**_WISHES.get(case.operation or "", {}), format=case.codec and f"{case.output},{case.codec}")
     if wishes.max_bytes and adaptation.kind in PICTURES:

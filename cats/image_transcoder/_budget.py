@@ -55,7 +55,7 @@ def _within(task: Task, encode: Encoder, pictures: "_Pictures", budget: int, usu
         data = encode(frames, usual)
         if len(data) <= budget:
             binding = (task.media.bytes or 0) > budget and not task.params.quality and not codec.lossless
-            if not binding or len(data) > _NEAR * budget:
+            if not binding or task.params.frugal or len(data) > _NEAR * budget:
                 return data
             start = _HIGH if len(data) < budget / 2 else usual + 6
             return _search(lambda quality: encode(frames, quality), usual + 1, _HIGH, start, budget, 0.04) or data
@@ -73,7 +73,7 @@ def _within(task: Task, encode: Encoder, pictures: "_Pictures", budget: int, usu
         if codec.lossless:
             full = encode(frames, usual) if guess <= 0.5 else None
             return full if full and len(full) <= budget else best
-        top = usual - 1 if guess > 0.5 else task.params.quality or _HIGH
+        top = usual - 1 if guess > 0.5 else usual if task.params.quality or task.params.frugal else _HIGH
         start = round(low + math.log(budget / len(best)) / 0.018)
         return _search(lambda quality: encode(frames, quality), low + 1, top, start, budget, 0.018) or best
     best = best or encode(pictures.at(least / longer), 1, 2 if codec.palette else None)

@@ -1,6 +1,5 @@
 import signal
 
-import making
 import pytest
 from making import cain, cain_json, facts, saved, ued
 from PIL import Image
@@ -65,9 +64,8 @@ def test_an_output_never_overwrites_its_source(tmp_path, photo, output):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, clip, number):
-    long = making.ffmpeg("-stream_loop 60 -i", clip, "-c copy", tmp_path / "long.mp4")
-    with running(tmp_path / "home", "adapt", long, "-o", tmp_path / "out/o.webm") as process:
+def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, long_clip, number):
+    with running(tmp_path / "home", "adapt", long_clip, "-o", tmp_path / "out/o.webm") as process:
         until(lambda: any("libvpx" in line for line in group_of(process).values()))
         process.send_signal(number)
         assert process.wait(30) == 130

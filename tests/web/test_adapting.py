@@ -4,15 +4,8 @@ import re
 import pytest
 from making import ued
 from PIL import Image
-from serving import serve
 
 import cain
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("server")) as server:
-        yield server
 
 
 def test_one_request_adapts_and_links_to_its_report(server, photo):
@@ -54,7 +47,11 @@ def test_bad_input_gets_a_problem_document(server, photo, fields, status, cause)
 
 def test_a_file_name_stays_text_in_the_headers(server, photo):
     reply = server.post("/v1/adapt", media=("../ü; x=<b>.jpg", photo.read_bytes()), width=9)
-    assert reply.headers.get_filename() in ("ü; x=<b>.jpg", "u; x=<b>.jpg")
+    assert reply.headers["Content-Disposition"].split("; ") == [
+        "inline",
+        'filename="__ x__b_.jpg"',
+        "filename*=UTF-8''%C3%BC%3B%20x%3D%3Cb%3E.jpg",
+    ]
 
 
 def test_tools_are_listed_and_unknown_paths_are_problems(server):

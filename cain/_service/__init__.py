@@ -1,0 +1,1 @@
+"""The work behind the HTTP routes: cached delivery, pyramids, fetching and jobs."""

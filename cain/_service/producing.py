@@ -1,0 +1,145 @@
+"""Answer a request now: from the cache, or by computing the result once however many ask."""
+
+import hashlib
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import cain
+from cain._decision import Decision, Request
+from cain._engine.adapting import carry_out, plan_for
+from cain._engine.batches import cores
+from cain._engine.delivering import name_for
+from cain._errors import Cancelled, Unavailable
+from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
+from cain._model.report import Report, stated
+from cain._probe import probe
+from cain._registry import Registry, registry
+from cain._service.pyramids import reduced_start
+from cain._store import results, store
+from cain._store.assets import Asset, digest_of
+
+_REPLACED = ("action", "steps", "streams", "output", "distance")
+_EXTENDED = ("reasons", "unmet", "rejected")
+_AFTER_FAILURE = 60  # seconds until the tool that failed is tried again
+stopping = threading.Event()
+
+
+class _Lane:
+    """So many may work and so many wait. The rest are refused, and leave the server's threads free."""
+
+    def __init__(self, name: str, working: int, present: int) -> None:
+        self._name, self.working, self._present = name, threading.Semaphore(working), threading.Semaphore(present)
+
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        if not self._present.acquire(blocking=False):
+            raise Unavailable(f"too many requests for {self._name} are under way; send it as a job, or try again")
+        try:
+            yield
+        finally:
+            self._present.release()
+
+
+THREADS = 64  # of a server process
+_LANES = {"pictures": _Lane("pictures", 2 * cores(), 40), "timed": _Lane("video and sound", 2, 16)}
+
+
+class Product(NamedTuple):
+    file: IO[bytes]
+    bytes: int
+    mime: str
+    name: str
+    digest: str
+    cached: bool
+    plan: Report
+    changes: dict[str, Any]
+
+    def report(self) -> tuple[dict[str, Any], str]:
+        """This request's own reasons with what the run added, which may have been another request's."""
+        document = self.plan.to_dict() | {key: self.changes[key] for key in _REPLACED if key in self.changes}
+        failed = {rejection["cat"] for rejection in self.changes.get("rejected", ())}
+        ran = {step["cat"] for step in document["steps"]}
+        document["rejected"] = [r for r in document["rejected"] if r["cat"] not in failed | ran]
+        document |= {key: document[key] + self.changes.get(key, []) for key in _EXTENDED}
+        made = _media(self.changes["made"]) if self.changes else self.plan.description
+        return document, made.to_mpeg7()
+
+
+def lane_of(plan: Report) -> str:
+    return "pictures" if {plan.source.kind, plan.description.kind} <= PICTURES else "timed"
+
+
+def media_of(source: Asset | Path, request: Request) -> Media:
+    if isinstance(source, Asset) and request.wishes.page == 1:
+        return source.media
+    return probe(source.path if isinstance(source, Asset) else source, request.wishes.page)
+
+
+def produce(source: Asset | Path, request: Request, cache: bool = True) -> Product:
+    tools, asset = registry(), source if isinstance(source, Asset) else None
+    decision = plan_for(media_of(source, request), request, tools)
+    plan, path = decision.report, source.path if isinstance(source, Asset) else source
+    identity = asset.id if asset else digest_of(path) if cache else ""
+
+    def product(result: results.Result, cached: bool) -> Product:
+        output = result.changes["output"]
+        name = Path(source.name).stem + result.changes["extension"]
+        return Product(result.file, result.bytes, output["mime"], name, result.digest, cached, plan, result.changes)
+
+    if asset and not plan.steps and plan.description == plan.source:
+        name, size = name_for(Path(asset.name), plan.source), plan.source.bytes or 0
+        return Product(path.open("rb"), size, plan.source.mime, name, identity, True, plan, {})
+    key, lane = _key(identity, decision, tools), _LANES[lane_of(plan)]
+    if cache and (result := results.find(key)):
+        return product(result, True)
+    with lane.entered(), store().workspace.folder() as folder, store().workspace.lock(key if cache else folder.name):
+        if cache and (result := results.find(key)):
+            return product(result, True)
+        with lane.working:
+            shortcut = partial(reduced_start, asset, tools) if asset else None
+            made, report = carry_out(path, request, decision, tools, folder, _tick, shortcut)
+        changes = _changes(plan, report, source.name)
+        if not cache:
+            return product(results.Result(made.open("rb"), "", made.stat().st_size, changes), False)
+        life = _AFTER_FAILURE if [step.cat for step in report.steps] != [step.cat for step in plan.steps] else None
+        return product(results.add(key, asset.id if asset else None, made, changes, life), False)
+
+
+def _tick(_: float) -> None:
+    if stopping.is_set():
+        raise Cancelled("the server is stopping")
+
+
+def _key(identity: str, decision: Decision, tools: Registry) -> str:
+    """By source, plan and each tool's version: different requests with one plan share a result."""
+    plan = decision.report
+    versions = [(tools.tools[step.cat].capabilities.version, tools.tools[step.cat].location) for step in plan.steps]
+    parts = (cain.__version__, identity, plan.steps or plan.description, versions, bool(decision.original))
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _changes(plan: Report, report: Report, name: str) -> dict[str, Any]:
+    document = report.to_dict()
+    added = {key: [row._asdict() for row in getattr(report, key) if row not in getattr(plan, key)] for key in _EXTENDED}
+    extension = Path(name_for(Path(name), report.description)).suffix
+    return (
+        {key: document[key] for key in _REPLACED}
+        | added
+        | {"extension": extension, "made": _fields(report.description)}
+    )
+
+
+def _fields(media: Media) -> dict[str, Any]:
+    tracks = {"audio": list(map(stated, media.audio)), "subtitles": list(map(stated, media.subtitles))}
+    return stated(media) | tracks | {"visual": media.visual and stated(media.visual)}
+
+
+def _media(fields: dict[str, Any]) -> Media:
+    audio, subtitles = (Audio(**a) for a in fields["audio"]), (Subtitle(**s) for s in fields["subtitles"])
+    visual = fields["visual"] and Visual(**fields["visual"])
+    return replace(Media(**fields), visual=visual, audio=tuple(audio), subtitles=tuple(subtitles))

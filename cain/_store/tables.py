@@ -1,0 +1,94 @@
+"""The database's tables. A change here needs a migration. Times are seconds since 1970."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+
+
+def _asset() -> Column[str]:
+    return Column("asset", String(64), ForeignKey("assets.id", ondelete="CASCADE"), index=True)
+
+
+assets = Table(
+    "assets",
+    metadata,
+    Column("id", String(64), primary_key=True),  # the SHA-256 of the content
+    Column("name", Text, nullable=False),
+    Column("created", Double, nullable=False),
+    Column("description", Text, nullable=False),  # ours, from the probe
+    Column("supplied", LargeBinary),  # the user's, byte for byte
+    Index("ix_assets_order", "created", "id"),
+)
+results = Table(
+    "results",
+    metadata,
+    Column("key", String(64), primary_key=True),
+    _asset(),
+    Column("blob", Text, nullable=False),
+    Column("digest", String(64), nullable=False),
+    Column("bytes", BigInteger, nullable=False),
+    Column("changes", Text, nullable=False),  # what running added to the plan's report
+    Column("used", Double, nullable=False, index=True),
+    Column("expires", Double),
+)
+reports = Table(
+    "reports",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _asset(),
+    Column("document", Text, nullable=False),
+    Column("description", Text, nullable=False),
+    Column("created", Double, nullable=False, index=True),
+)
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    _asset(),
+    Column("lane", String(16), nullable=False),
+    Column("state", String(16), nullable=False),
+    Column("request", Text, nullable=False),
+    Column("progress", Double, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("lease", String(32)),
+    Column("due", Double, nullable=False),  # when it may be taken, or taken again
+    Column("problem", Text),
+    Column("result", Text),
+    Column("created", Double, nullable=False),
+    Column("finished", Double),
+    Index("ix_jobs_waiting", "state", "lane", "created"),
+)
+cats = Table(
+    "cats",
+    metadata,
+    Column("name", String(64), primary_key=True),
+    Column("origin", String(16), nullable=False),
+    Column("location", Text, nullable=False),
+    Column("capabilities", LargeBinary),  # of a remote one; a local one's are read from its folder
+)
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", String(64), primary_key=True),
+    Column("digest", String(64), nullable=False, unique=True, index=True),
+    Column("rights", String(16), nullable=False),
+    Column("created", Double, nullable=False),
+)
+secrets = Table(
+    "secrets",
+    metadata,
+    Column("name", String(64), primary_key=True),
+    Column("value", Text, nullable=False),
+)

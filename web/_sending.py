@@ -1,0 +1,32 @@
+"""Send a file, with validators, ranges and HEAD."""
+
+import os
+from typing import IO
+from urllib.parse import quote
+
+from flask import Response, request
+from werkzeug.wsgi import wrap_file
+
+
+def send(file: IO[bytes], mime: str, name: str, digest: str) -> Response:
+    size = os.fstat(file.fileno()).st_size
+    plain = "".join(c if c.isascii() and (c.isalnum() or c in "._- ") else "_" for c in name)
+    exact = f"; filename*=UTF-8''{quote(name, safe='')}" * (plain != name)
+    headers = {"Content-Length": str(size), "Content-Disposition": f'inline; filename="{plain}"{exact}'}
+    response = Response(wrap_file(request.environ, file, 2**16), 200, headers, mime, direct_passthrough=True)
+    if not digest or request.method == "POST":
+        return response
+    response.set_etag(digest)
+    response.accept_ranges = "bytes"
+    # A match wins over a range, and a server may answer several ranges with the whole.
+    ranged = request.range and len(request.range.ranges) == 1 and not request.if_none_match.contains_weak(digest)
+    try:
+        response.make_conditional(request.environ, accept_ranges=bool(ranged), complete_length=size)
+    except BaseException:
+        file.close()
+        raise
+    if response.status_code in (304, 412):
+        file.close()
+        response.response, response.direct_passthrough = [], False
+        response.content_length = 0
+    return response
