@@ -7,13 +7,19 @@ from urllib.parse import quote
 from flask import Response, request
 from werkzeug.wsgi import wrap_file
 
+_SMALL = 2**18  # bytes, up to which one write is cheaper than sendfile
+
 
 def send(file: IO[bytes], mime: str, name: str, digest: str) -> Response:
     size = os.fstat(file.fileno()).st_size
     plain = "".join(c if c.isascii() and (c.isalnum() or c in "._- ") else "_" for c in name)
     exact = f"; filename*=UTF-8''{quote(name, safe='')}" * (plain != name)
     headers = {"Content-Length": str(size), "Content-Disposition": f'inline; filename="{plain}"{exact}'}
-    response = Response(wrap_file(request.environ, file, 2**16), 200, headers, mime, direct_passthrough=True)
+    if size <= _SMALL:
+        with file:
+            response = Response(file.read(), 200, headers, mime)
+    else:
+        response = Response(wrap_file(request.environ, file, 2**16), 200, headers, mime, direct_passthrough=True)
     if not digest or request.method == "POST":
         return response
     response.set_etag(digest)

@@ -7,7 +7,9 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from cain.web import create_app
@@ -24,6 +26,7 @@ from cain._service import producing
 from cain._service.logs import start_logging
 from cain._settings import pin_settings, settings
 from cain._store import store, tokens
+from cain._store.workspace import Workspace
 
 _GRACE = 20  # seconds that requests under way get after SIGTERM
 
@@ -47,6 +50,18 @@ class _Logger(Logger):  # type: ignore[misc]
 
 
 class _Process(ThreadWorker):  # type: ignore[misc]
+    def accept(self, listener: Any) -> None:
+        if producing.is_busy():  # let an idle process be first, which shares no interpreter lock with us
+            time.sleep(0.001)
+        super().accept(listener)
+
+    def handle(self, connection: Any) -> Any:
+        if not (
+            kept := super().handle(connection)
+        ):  # closing waits for the client, which the accepting thread must not
+            connection.close(graceful=True)
+        return kept
+
     def handle_exit(self, *arguments: Any) -> None:
         """An encode that cannot finish in time is given up while its request can still be answered."""
         timer = threading.Timer(_GRACE - 3, producing.stopping.set)
@@ -79,6 +94,17 @@ class _Supervisor(Arbiter):  # type: ignore[misc]
             worker.kill()
 
 
+def _in_memory() -> Workspace:
+    """Metrics are mapped files, and writing to one on a full disk would kill the process."""
+    folder = Path(f"/dev/shm/cain-{os.getuid()}")
+    with suppress(OSError):
+        folder.mkdir(0o700, exist_ok=True)
+        if folder.lstat().st_uid == os.getuid():
+            Workspace(folder).sweep()
+            return Workspace(folder)
+    return store().workspace
+
+
 def serve(host: str, port: int, no_token: bool) -> None:
     pin_settings()
     if not (is_loopback(host) or no_token or tokens.exist()):
@@ -97,11 +123,12 @@ def serve(host: str, port: int, no_token: bool) -> None:
         "worker_class": _Process,
         "threads": producing.THREADS,
         "graceful_timeout": _GRACE,
+        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,  # touched at every event
         "logger_class": _Logger,
         "control_socket_disable": True,
     }
     logging.getLogger("cain").info(f"listening on {address}")
-    with store().workspace.folder() as metrics:
+    with _in_memory().folder() as metrics:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(metrics)  # read when the client is first imported
         app = create_app()
         app.config[OPEN] = no_token

@@ -34,14 +34,17 @@ class _Lane:
 
     def __init__(self, name: str, working: int, present: int) -> None:
         self._name, self.working, self._present = name, threading.Semaphore(working), threading.Semaphore(present)
+        self.inside: set[int] = set()
 
     @contextmanager
     def entered(self) -> Iterator[None]:
         if not self._present.acquire(blocking=False):
             raise Unavailable(f"too many requests for {self._name} are under way; send it as a job, or try again")
+        self.inside.add(threading.get_ident())
         try:
             yield
         finally:
+            self.inside.discard(threading.get_ident())
             self._present.release()
 
 
@@ -68,6 +71,10 @@ class Product(NamedTuple):
         document |= {key: document[key] + self.changes.get(key, []) for key in _EXTENDED}
         made = _media(self.changes["made"]) if self.changes else self.plan.description
         return document, made.to_mpeg7()
+
+
+def is_busy() -> bool:
+    return bool(_LANES["pictures"].inside)
 
 
 def lane_of(plan: Report) -> str:

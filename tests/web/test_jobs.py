@@ -68,7 +68,7 @@ def test_jobs_survive_a_killed_server(tmp_path, clip):
         for width, job in jobs.items():
             assert widths(server.get(server.wait(job, "done")["result"])) == [width] * 75
         assert server.get(jobs[600]).json["attempts"] == 2
-        until(lambda: len(list((tmp_path / "scratch").iterdir())) == 1)  # the live server's metrics
+        until(lambda: not any((tmp_path / "scratch").iterdir()))
 
 
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(tmp_path, long_clip):
