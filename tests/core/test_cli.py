@@ -1,4 +1,5 @@
 import signal
+from functools import partial
 
 import pytest
 from making import cain, cain_json, facts, saved, ued
@@ -65,7 +66,8 @@ def test_an_output_never_overwrites_its_source(tmp_path, photo, output):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, long_clip, number):
-    with running(tmp_path / "home", "adapt", long_clip, "-o", tmp_path / "out/o.webm") as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    with running(tmp_path / "home", "adapt", long_clip, "-o", tmp_path / "out/o.webm", before=heed) as process:
         until(lambda: any("libvpx" in line for line in group_of(process).values()))
         process.send_signal(number)
         assert process.wait(30) == 130
