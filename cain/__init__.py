@@ -1,6 +1,6 @@
 """CAIN adapts media to the device, network and person that will receive it.
 
-The public interface is the names in ``__all__``, `cain.cat` and `cain.web.create_app`.
+The public interface is the names in ``__all__``, `cain.cat`, `cain.descriptors` and `cain.web.create_app`.
 Everything else is private.
 """
 
@@ -13,15 +13,30 @@ if TYPE_CHECKING:
     from cain._api import adapt, describe, plan
     from cain._model.media import Media
     from cain._model.report import Report
+    from cain._search_api import compare, extract, index, search
 
 __version__ = "0.1.0"
-__all__ = ["BadInput", "CainError", "Media", "NothingFits", "Report", "adapt", "describe", "plan"]
+__all__ = [
+    "BadInput",
+    "CainError",
+    "Media",
+    "NothingFits",
+    "Report",
+    "adapt",
+    "compare",
+    "describe",
+    "extract",
+    "index",
+    "plan",
+    "search",
+]
 
 # Loaded on first use, so that `cain --help` imports no media library.
 _HOMES = {
     "adapt": "_api",
     "describe": "_api",
     "plan": "_api",
+    **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
     "Media": "_model.media",
     "Report": "_model.report",
 }

@@ -1,7 +1,19 @@
 """Put the application together."""
 
 from apiflask import APIFlask
-from cain.web import _access, _adapting, _assets, _delivery, _forms, _jobs, _problems, _registry, _schemas, _status
+from cain.web import (
+    _access,
+    _adapting,
+    _assets,
+    _delivery,
+    _forms,
+    _jobs,
+    _problems,
+    _registry,
+    _schemas,
+    _search,
+    _status,
+)
 from flask import Flask
 
 import cain
@@ -17,7 +29,7 @@ def build() -> Flask:
     app.config["MAX_FORM_PARTS"] = 64
     for part in (_problems, _status, _access, _forms, _schemas):
         part.install(app)
-    for module in (_adapting, _assets, _jobs, _delivery, _registry, _status):
+    for module in (_adapting, _assets, _jobs, _delivery, _registry, _search, _status):
         app.register_blueprint(module.routes)
     yield_to_requests()
     use_opencv()

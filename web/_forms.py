@@ -93,12 +93,12 @@ def _named(path: Path, name: str | None) -> Path:
     return path.rename(folder / (last.encode(errors="replace")[-200:].decode(errors="ignore") or "media"))
 
 
-def take_file(given: dict[str, Any]) -> Path:
+def take_file(given: dict[str, Any], field: str = "media") -> Path:
     if "url" in given and "media" not in given:
         return _named(*fetch(take_text(given, "url") or "", _scratch()))
     upload = given.pop("media", None)
     if upload is None or isinstance(upload, str):
-        raise BadInput("send the source as a file in the multipart field media")
+        raise BadInput(f"send {field} as a file, in a multipart form")
     return _named(Path(upload.stream.name), upload.filename)
 
 

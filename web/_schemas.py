@@ -84,7 +84,35 @@ ToolForm = _shape(
 Paging = _shape("Paging", limit=fields.Integer(validate=validators.Range(1, 500)), after=_text("A cursor from `next`."))
 DeliveryQuery = _shape("DeliveryQuery", expires=fields.Integer(), signature=_text("Of a signed URL."), **_request())
 FetchQuery = DeliveryQuery.from_dict({"url": _text(_URL, required=True)}, name="FetchQuery")
+_PART = {"descriptors": _text("Names with commas; in a search, each may have =WEIGHT."), "region": _text("X,Y,W,H.")}
+DescriptorQuery = _shape("DescriptorQuery", **_PART)
+DescriptorForm = DescriptorQuery.from_dict(
+    {
+        "media": _file("A picture, or MPEG-7 with descriptors."),
+        "asset": _text("A stored picture's id."),
+        "url": _text(_URL),
+        "mask": _file("White marks the region."),
+    },
+    name="DescriptorForm",
+)
+SearchForm = DescriptorForm.from_dict(
+    {
+        "colour": _text("CSS colours with spaces, in place of a picture."),
+        "k": fields.Integer(validate=validators.Range(1, 1000)),
+        "duplicates": fields.Boolean(),
+        "rerank": fields.Boolean(),
+    },
+    name="SearchForm",
+)
 
+Descriptors = _shape(
+    "Descriptors", version=_always(fields.Integer), descriptors=_always(fields.Dict), undefined=_always(fields.Dict)
+)
+_NUMBERS = {name: fields.Float() for name in ("distance", "fused")}
+Matches = _shape(
+    "Matches",
+    results=_rows("Match", id=fields.String(), path=fields.String(allow_none=True), shares=fields.Dict(), **_NUMBERS),
+)
 Problem = _shape(
     "Problem", status=_always(fields.Integer), **{name: _always(fields.String) for name in ("type", "title", "detail")}
 )

@@ -8,7 +8,7 @@ from typing import NoReturn
 import click
 
 from cain import __version__
-from cain._cli import adapting, catalogue, operating
+from cain._cli import adapting, catalogue, operating, searching
 from cain._errors import CainError, is_disk_full, printable
 
 
@@ -21,7 +21,7 @@ def cli() -> None:
     """
 
 
-for module in (adapting, catalogue, operating):
+for module in (adapting, catalogue, operating, searching):
     for command in module.COMMANDS:
         cli.add_command(command)
 
@@ -34,6 +34,8 @@ def _fail(message: str, code: int) -> NoReturn:
 def main() -> NoReturn:
     for number in (signal.SIGTERM, signal.SIGHUP):  # unwind, so that no child or partial file stays
         signal.signal(number, signal.default_int_handler)
+    # Our matrices are small and our work is parallel already, so BLAS's threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         sys.exit(cli.main(prog_name="cain", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import cain
+from cain._cli.searching import region_options
 from cain._cli.showing import in_words, json_option, print_json, print_report, print_table, progress_bar
 from cain._errors import printable
 from cain._model.wishes import OPTIONS
@@ -79,16 +80,25 @@ def plan(source: str, as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("source")
+@click.option(
+    "--descriptors", metavar="all|NAME,...", help="Of cld, scd, csd, ehd, htd, dcd, region-shape and contour-shape."
+)
+@region_options
 @json_option
-def describe(source: str, as_json: bool) -> None:
+def describe(source: str, descriptors: str | None, mask: Path | None, region: str | None, as_json: bool) -> None:
     """Print the MPEG-7 description of a picture, video or sound."""
     from dataclasses import asdict
 
-    media = cain.describe(source)
+    visual = (
+        cain.extract(source, descriptors or "all", mask=mask, region=region) if descriptors or mask or region else None
+    )
+    media = visual.media if visual else cain.describe(source)
     if as_json:
-        print_json({"mime": media.mime, "bit_rate": media.bit_rate} | asdict(media))
+        print_json(
+            {"mime": media.mime, "bit_rate": media.bit_rate} | asdict(media) | (visual.to_dict() if visual else {})
+        )
     else:
-        click.echo(media.to_mpeg7().encode(), nl=False)
+        click.echo((visual or media).to_mpeg7().encode(), nl=False)
 
 
 @click.command()

@@ -34,7 +34,7 @@ def write_mpeg7(media: Media) -> str:
 
 
 def describe_segment(media: Media) -> Element:
-    """The element for the whole picture, video or sound, within a new document."""
+    """The element for the whole picture, video or sound, within a new document. Descriptors go at its end."""
     root = new_document(NAMESPACE, "Mpeg7")
     add(add(root, "DescriptionMetadata"), "Version", VERSION)
     content = "audiovisual" if media.visual and media.audio else media.kind

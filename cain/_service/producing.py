@@ -73,6 +73,13 @@ class Product(NamedTuple):
         return document, made.to_mpeg7()
 
 
+@contextmanager
+def analysing() -> Iterator[None]:
+    """Work on a picture other than adapting it waits its turn in the same lane."""
+    with _LANES["pictures"].entered(), _LANES["pictures"].working:
+        yield
+
+
 def is_busy() -> bool:
     return bool(_LANES["pictures"].inside)
 

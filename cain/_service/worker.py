@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -20,7 +21,7 @@ from cain._service.producing import media_of
 from cain._service.pyramids import reduced_start
 from cain._service.queue import LANES, queue
 from cain._settings import settings
-from cain._store import assets, housekeeping, jobs, store
+from cain._store import assets, housekeeping, jobs, pictures, store
 from cain._store.jobs import Job
 
 log = logging.getLogger("cain")
@@ -33,14 +34,14 @@ def work(parent: int | None = None) -> None:
         signal.signal(number, lambda *_: signalled.append(True))
     store()
     threads = [threading.Thread(target=_serve, args=(lane, stop)) for lane in LANES]
-    threads.append(threading.Thread(target=_keep_house, args=(stop,), daemon=True))
-    for thread in threads:
+    chores = [threading.Thread(target=chore, args=(stop,), daemon=True) for chore in (_keep_house, _describe_uploads)]
+    for thread in threads + chores:
         thread.start()
     log.info("worker started")
     while not signalled and parent in (None, os.getppid()):
         time.sleep(0.1)
     stop.set()
-    for thread in threads[:-1]:
+    for thread in threads:
         thread.join()
     log.info("worker stopped")
 
@@ -55,6 +56,20 @@ def _keep_house(stop: threading.Event) -> None:
         except Exception as error:
             log.warning("housekeeping failed", extra={"fields": {"error": str(error)}})
         minutes += 1
+
+
+def _describe_uploads(stop: threading.Event) -> None:
+    if sys.platform == "linux":  # where a priority is a thread's own
+        os.nice(19)
+    while not stop.wait(1):
+        try:
+            while not stop.is_set() and (waiting := pictures.waiting_assets(16)):
+                from cain._search.indexing import index_assets
+
+                index_assets(waiting)
+        except Exception as error:
+            log.warning("describing uploads failed", extra={"fields": {"error": str(error)}})
+            stop.wait(30)
 
 
 def _serve(lane: str, stop: threading.Event) -> None:

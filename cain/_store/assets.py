@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from cain._documents.mpeg7_reader import read_mpeg7
 from cain._documents.xml import local, parse_xml
 from cain._errors import BadInput, CainError, NotFound
-from cain._model.media import Media
+from cain._model.media import PICTURES, Media
 from cain._probe import probe
 from cain._store import store, tables
 from cain._store.database import Row
@@ -61,7 +61,8 @@ def add(file: Path, supplied: bytes | None = None) -> tuple[Asset, bool]:
             raise BadInput(f"description is a {local(root)} document; expected Mpeg7")
         if any(local(element).lower() == "mediaformat" for element in root.iter()):
             read_mpeg7(root, "description")
-    description, identity, kept = probe(file).to_mpeg7(), digest_of(file), store()
+    media, identity, kept = probe(file), digest_of(file), store()
+    description = media.to_mpeg7()
     with kept.workspace.lock(identity):
         new = kept.database.row(_ONE, id=identity) is None
         kept.blobs.put(f"{folder_of(identity)}/original", file)
@@ -70,6 +71,8 @@ def add(file: Path, supplied: bytes | None = None) -> tuple[Asset, bool]:
                 if new:
                     row = {"id": identity, "name": file.name, "created": time.time(), "description": description}
                     connection.execute(_TABLE.insert(), row | {"supplied": supplied})
+                    if media.kind in PICTURES:
+                        connection.execute(tables.undescribed.insert(), {"asset": identity})
                 elif supplied is not None:
                     connection.execute(_TABLE.update().where(_TABLE.c.id == identity), {"supplied": supplied})
         except CainError:

@@ -92,3 +92,18 @@ secrets = Table(
     Column("name", String(64), primary_key=True),
     Column("value", Text, nullable=False),
 )
+pictures = Table(
+    "pictures",
+    metadata,
+    Column("id", Integer, primary_key=True),  # never reused, so the vector index can tell what is new
+    _asset(),
+    Column("path", LargeBinary, index=True, unique=True),  # of an indexed file, as the system names it
+    Column("stamp", Text),  # its size and time
+    Column("record", LargeBinary, nullable=False),  # its descriptors
+    sqlite_autoincrement=True,
+)
+undescribed = Table(
+    "undescribed",
+    metadata,
+    Column("asset", String(64), ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True),
+)

@@ -15,7 +15,7 @@ def fraction(rate: float) -> str:
     broadcast = round(rate * 1.001)
     if rate != broadcast and abs(rate * 1.001 - broadcast) < 0.0005:
         return f"{broadcast * 1000}/1001"
-    return str(Fraction(rate).limit_denominator(max(1, min(1000, int(60_000 / rate)))))
+    return str(Fraction(rate).limit_denominator(max(1, min(1000 if rate >= 1 else 60_000, int(60_000 / rate)))))
 
 
 def layout(channels: int | None) -> str:
@@ -37,7 +37,11 @@ def picture(task: Task, source: Any, subtitles: str | None = None) -> Any:
     if given.interlaced:
         stream = stream.filter("bwdif", mode="send_frame", deint="interlaced")
     if task.target.kind != "image" and is_steady(task):
-        stream = stream.filter("fps", fps=fraction(wanted.frame_rate or 25), start_time=0, eof_action="pass")
+        # Sparse frames are those showing at each time; the nearest would be up to half a step late.
+        rounding = "up" if task.target.kind == "animation" else "near"
+        stream = stream.filter(
+            "fps", fps=fraction(wanted.frame_rate or 25), start_time=0, eof_action="pass", round=rounding
+        )
     if params.burn is not None and not subtitles:
         import ffmpeg
 

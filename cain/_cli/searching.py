@@ -1,0 +1,121 @@
+"""`cain index`, `search` and `compare`."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import cain
+from cain._cli.showing import json_option, print_json, print_table, progress_bar
+from cain._errors import printable
+
+if TYPE_CHECKING:
+    from cain._search.searching import Match
+
+_PATH = click.Path(path_type=Path)
+
+
+def region_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    command = click.option("--region", metavar="X,Y,W,H", help="Describe only this box.")(command)
+    return click.option("--mask", metavar="PNG", type=_PATH, help="Describe only what is white in this picture.")(
+        command
+    )
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@json_option
+def index(paths: tuple[str, ...], as_json: bool) -> int:
+    """Make the pictures in files and folders searchable. Run it again to resume or to update."""
+    with progress_bar("indexing") as progress:
+        done = cain.index(*paths, progress=progress)
+    counts = f"{done.added} added, {done.unchanged} unchanged, {done.forgotten} forgotten, {done.skipped} not pictures"
+    print_json(vars(done)) if as_json else click.echo(f"{counts}, {len(done.failures)} failed")
+    for path, why in done.failures.items():
+        click.echo(f"cain: {printable(path)}: {why}", err=True)
+    return 2 * bool(done.failures)
+
+
+@click.command()
+@click.argument("images", metavar="IMAGE...", nargs=-1, type=_PATH)
+@click.option("-k", default=10, show_default=True, metavar="N", help="How many results.")
+@click.option("--descriptors", metavar="NAME[=WEIGHT],...", help="Of cld, scd, csd, ehd, htd and dcd.")
+@region_options
+@click.option("--colour", "--color", help="Search by colours, such as '#c04000 teal', in place of a picture.")
+@click.option("--duplicates", is_flag=True, help="Only near-duplicates; with no IMAGE, all groups of them.")
+@click.option("--rerank/--no-rerank", default=True, help="Reorder the results by their neighbours.")
+@click.option("--sheet", metavar="OUT.png", type=_PATH, help="Draw the results.")
+@json_option
+def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **options: Any) -> None:
+    """Find the indexed pictures and assets that look like each IMAGE, or like an MPEG-7 description."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from cain._engine.batches import cores
+    from cain._search import drawing, fusion, searching
+    from cain._store import pictures
+
+    answers: list[tuple[Any, Sequence[Match]]] = []
+    found: Sequence[Match]
+    if options["duplicates"] and not images and not any(options[name] for name in ("colour", "mask", "region")):
+        searching.catch_up()
+        groups = searching.duplicate_groups(fusion.parse_weights(options["descriptors"]), options["k"])
+        answers = [(first, rest) for first, *rest in groups]
+    else:
+        with progress_bar("searching") as progress, ThreadPoolExecutor(cores()) as pool:
+            queries = images or (None,)
+            for image, found in zip(queries, pool.map(partial(cain.search, **options), queries), strict=True):
+                answers.append((image or options["colour"], found))
+                progress(len(answers) / max(len(images), 1))
+    if not pictures.last_id():
+        raise cain.BadInput("nothing is indexed; run `cain index FOLDER` first")
+    if sheet:
+        drawing.write_whole(
+            sheet, drawing.sheet(answers).save, [*images, *(m.path for _, f in answers for m in f if m.path)]
+        )
+    named = [(str(q.path or q.id) if isinstance(q, searching.Match) else str(q), found) for q, found in answers]
+    if as_json:
+        print_json([{"query": query, "results": [match.to_dict() for match in found]} for query, found in named])
+        return
+    for query, found in named:
+        rows = [(f"{m.distance:.3f}", *(f"{share:.0%}" for share in m.shares.values()), m.path or m.id) for m in found]
+        print_table(
+            rows, ("Distance", *(found[0].shares if found else ()), f"{'Like' if found else 'None like'} {query}")
+        )
+
+
+@click.command()
+@click.argument("sources", metavar="IMAGE...|FOLDER|VIDEO", nargs=-1, required=True, type=_PATH)
+@click.option("--descriptors", default="all", metavar="NAME,...", help="As for `describe`.")
+@region_options
+@click.option("--every", metavar="TIME", help="The step through a video (default: a fiftieth of it).")
+@click.option("--locate", metavar="IMAGE", type=_PATH, help="Estimate where in the series this picture falls.")
+@click.option("--csv", metavar="OUT.csv", type=_PATH, help="Write the table.")
+@click.option("--plot", metavar="OUT.png", type=_PATH, help="Draw the drift.")
+@json_option
+def compare(sources: tuple[Path, ...], csv: Path | None, plot: Path | None, as_json: bool, **options: Any) -> None:
+    """Give each descriptor's distance from the first picture."""
+    from cain._search import drawing
+
+    with progress_bar("comparing") as progress:
+        result = cain.compare(*sources, progress=progress, **options)
+    given = [*(Path(point.source) for point in result.points), *filter(None, (options["mask"], options["locate"]))]
+    if plot:
+        drawing.write_whole(plot, drawing.plot(result).save, given)
+    if csv:
+        drawing.write_whole(csv, lambda path: path.write_text(result.to_csv(), "utf-8", "replace"), given)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    rows = [
+        (source if time is None else f"{time:g} s", *("none" if d is None else f"{d:.4g}" for d in distances.values()))
+        for source, time, distances in result.points
+    ]
+    print_table(rows, ("Picture", *result.points[0].distances))
+    if place := result.position:
+        when = printable(f"nearest to {place.nearest}") if place.time is None else f"{place.time:g} s"
+        click.echo(f"\nThe new picture falls at {place.place:g}, counting from 0 ({when}).")
+
+
+COMMANDS = (index, search, compare)

@@ -1,0 +1,1 @@
+"""Describing, comparing and searching pictures by their descriptors."""
