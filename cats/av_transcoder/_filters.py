@@ -29,7 +29,7 @@ def is_steady(task: Task) -> bool:
     return changed or wanted.codec not in _FREELY_TIMED or task.target.format in ("avi", "y4m")
 
 
-def picture(task: Task, source: Any, subtitles: str | None = None) -> Any:
+def picture(task: Task, source: Any, subtitles: dict[str, str] | None = None) -> Any:
     """ffmpeg has turned the frames upright before they get here."""
     given, wanted, params = task.media.visual, task.target.visual, task.params
     assert given and wanted and given.width and given.height and wanted.width and wanted.height
@@ -65,7 +65,7 @@ def picture(task: Task, source: Any, subtitles: str | None = None) -> Any:
         return stream
     # The subtitles keep the source's times, so that one begun before the start still shows.
     shift = f"{params.start or 0:.6f}/TB"
-    return stream.filter("setpts", f"PTS+{shift}").filter("ass", subtitles).filter("setpts", f"PTS-{shift}")
+    return stream.filter("setpts", f"PTS+{shift}").filter("subtitles", **subtitles).filter("setpts", f"PTS-{shift}")
 
 
 def _to_ordinary_colours(stream: Any, dynamic_range: str, colour_space: str) -> Any:

@@ -8,8 +8,9 @@ from typing import Any
 import ffmpeg
 from cain.cats.av_transcoder import _filters
 from cain.cats.av_transcoder._encoders import SUBTITLES, Options, Rate, audio_options, video_options
+from cain.cats.av_transcoder._subtitles import NO_FONT, burning_options
 
-from cain.cat import Ffmpeg, Raw, Task, ToolFailed, codec_named, container_named
+from cain.cat import Ffmpeg, Raw, Task, ToolFailed, container_named
 
 
 def open_source(task: Task, run: Ffmpeg) -> Any:
@@ -20,7 +21,7 @@ def open_source(task: Task, run: Ffmpeg) -> Any:
 
 def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None]) -> None:
     target, copy, container = task.target, task.params.copy, container_named(task.target.format)
-    subtitles = _text_to_burn(task)
+    subtitles = burning_options(task)
     with Ffmpeg(task.scratch, lambda seconds: progress(min(1, seconds / (target.duration or 1e9)))) as run:
         source = None if isinstance(task.source, Raw) else open_source(task, run)
         streams: list[Any] = []
@@ -64,7 +65,7 @@ def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None])
             }
         options |= _metadata(task) | _container_options(task)
         run.run(ffmpeg.output(*streams, path.name, f=container.muxer, **options))
-        if subtitles and any("failed to find any fallback" in line for line in run.log):
+        if subtitles and any(NO_FONT in line for line in run.log):
             raise ToolFailed("no installed font has the letters of these subtitles")
         if run.met_damage:
             task.note("the source has damaged parts, which were skipped or concealed")
@@ -120,15 +121,3 @@ def _raw_sound(task: Task, run: Ffmpeg) -> Any:
     assert isinstance(task.source, Raw) and task.source.samples
     given = task.media.audio[0]
     return run.input(task.source.samples(), f="s16le", ar=given.sample_rate, ch_layout=_filters.layout(given.channels))
-
-
-def _text_to_burn(task: Task) -> str | None:
-    """Extracted under a name of ours, so that the user's file name never enters a filter graph."""
-    subtitle = next((s for s in task.media.subtitles if s.index == task.params.burn), None)
-    if not subtitle or not codec_named(subtitle.codec).text:
-        return None
-    if not (task.scratch / "burn.ass").exists():
-        assert isinstance(task.source, Path)
-        with Ffmpeg(task.scratch, lambda _: task.progress(0)) as run:
-            run.run(ffmpeg.output(run.input(task.source)[str(subtitle.index)], "burn.ass", f="ass"))
-    return "burn.ass"

@@ -157,6 +157,12 @@ def test_subtitles_that_cannot_be_carried_are_reported_or_burned_in(subtitled, t
         assert [int(decoded[n].to_ndarray(format="gray").max() > 150) for n in (2, 25, 45) if n < len(decoded)] == lit
 
 
+def test_subtitles_are_burned_in_on_a_machine_with_no_font(subtitled, tmp_path, monkeypatch):
+    monkeypatch.setenv("FONTCONFIG_FILE", str(saved(tmp_path / "fonts.conf", "<fontconfig/>")))
+    decoded = frames(cain.adapt(subtitled, tmp_path / "o.mp4", subtitles="burn").output.path)
+    assert [decoded[n].to_ndarray(format="gray").max() > 150 for n in (2, 25)] == [False, True]
+
+
 def test_picture_subtitles_are_burned_in_too(tmp_path):
     def segment(seconds, kind, body):
         return b"PG" + (seconds * 90_000).to_bytes(4) + bytes(4) + bytes([kind]) + len(body).to_bytes(2) + body
