@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont
 
 from cain._errors import BadInput, CainError, from_os_error
 from cain._pictures.colour import onto_white
 from cain._search.describing import read_picture
-from cain._search.searching import Match
+from cain._search.searching import Match, of_colours
 from cain._search.series import Comparison
 from cain._store import assets
 
@@ -36,7 +36,9 @@ def write_whole(path: Path, write: Callable[[Path], object], sources: Sequence[P
 def _thumbnail(source: Path | Match | str) -> Image.Image:
     with suppress(CainError, ValueError):  # a description, or a file that has gone
         if isinstance(source, str):
-            return Image.new("RGB", (_CELL - 8,) * 2, ImageColor.getrgb(source.replace(", ", ",").split()[0])[:3])
+            colours = bytes(part * 8 for color in of_colours(source)["dcd"].colors for part in color.index)
+            stripes = Image.frombytes("RGB", (len(colours) // 3, 1), colours)
+            return stripes.resize((_CELL - 8,) * 2, Image.Resampling.NEAREST)
         path = source if isinstance(source, Path) else source.path or assets.find(source.id).path
         return onto_white(read_picture(path, _CELL - 8)[0])
     return Image.new("RGB", (_CELL - 8,) * 2, "#dddddd")
@@ -72,7 +74,7 @@ def plot(comparison: Comparison) -> Image.Image:
     def across(index: float) -> float:
         return left + (right - left) * index / (len(points) - 1)
 
-    pen.text((left, 40), "Distance from the first picture, as a share of each descriptor's greatest", "black", font)
+    pen.text((left, 20), "Distance from the first picture, as a share of each descriptor's greatest", "black", font)
     for tick in range(5):
         y = bottom - (bottom - top) * tick / 4
         pen.line((left, y, right, y), "#dddddd", 2)

@@ -12,7 +12,8 @@ from cain.descriptors._records import NAMES, STARTS, distances
 # Each descriptor's median distance between two of MSRC's photos, so that 1 means unrelated.
 SCALES = np.array([50.0, 557.0, 13.7, 13.6, 2.23, 0.688], np.float32)
 WEIGHTS = {"cld": 1.0, "scd": 1.0, "csd": 2.0, "ehd": 2.0, "htd": 1.0, "dcd": 0.5}
-DUPLICATE = 0.2  # the fused distance below which a picture is taken for a copy
+# Copies are found mostly by the descriptors that scaling and compression hardly move.
+DUPLICATE, DUPLICATE_WEIGHTS = 0.12, {"cld": 4.0, "scd": 1.0, "ehd": 1.0, "htd": 8.0}
 POOL, _NEIGHBOURS, _REACH = 200, 10, 0.95
 _COLOUR_REACH = 30  # in LUV
 Weights = str | Mapping[str, float] | None

@@ -42,7 +42,7 @@ def example(path: Path, weights: Mapping[str, float] | None, region: Region) -> 
     return describe_file(path, names, region, SEARCH_SIDE).descriptors
 
 
-def of_colours(text: str) -> Mapping[str, Descriptor]:
+def of_colours(text: str) -> Mapping[str, DominantColor]:
     """Up to eight CSS colours in equal shares, with spaces between."""
     try:
         colours = [ImageColor.getrgb(word)[:3] for word in text.replace(", ", ",").split()]
@@ -75,6 +75,7 @@ def search(
 ) -> list[Match]:
     if not 1 <= count <= MOST:
         raise BadInput(f"k is {count}; expected 1 to {MOST}")
+    weights = weights or (fusion.DUPLICATE_WEIGHTS if duplicates else None)
     return nearest(
         features_for(query),
         fusion.shares_of(weights, query),
@@ -109,7 +110,7 @@ def nearest(
 
 def duplicate_groups(weights: Mapping[str, float] | None, count: int) -> Iterator[list[Match]]:
     """Each picture that has copies, followed by them, and each group once."""
-    shares, seen = fusion.shares_of(weights, NAMES), set[str]()
+    shares, seen = fusion.shares_of(weights or fusion.DUPLICATE_WEIGHTS, NAMES), set[str]()
     for _, features in map(unpacked, pictures.batches(size=1000)):
         for own in features:
             group = nearest(own[None], shares, count + 1, False, True)
