@@ -29,6 +29,8 @@ from cain._settings import settings
 _REFUSED = {"hls", "concat", "dash", "imf", "sdp", "rtp", "rtsp", "sap", "lavfi", "avisynth", "vapoursynth",
             "vobsub", "tty", "bin", "xbin", "adf", "idf", "image2", "webm_dash_manifest"}  # fmt: skip
 _PLAYLISTS = (b"#EXTM3U", b"ffconcat", b"[playlist]", b"v=0")
+# ffmpeg would take the pictures and sounds inside these for the file's own stream.
+_UNREAD = {b"%PDF-": "a PDF document", b"%!PS": "a PostScript document", b"PK\3\4": "a ZIP archive or office document"}
 # Their headers give no duration, or one that is a guess or may outlive the samples.
 _COUNTED = {"mp3", "flac", "adts", "amr", "ac3", "eac3", "dts"}
 _SAMPLED_PACKETS = 1500
@@ -75,9 +77,20 @@ class _Tally:
         return round(self.bytes * 8 / self.seconds) if self.seconds else None
 
 
+def _refuse_stills(demuxer: str, name: str) -> None:
+    """ffmpeg reads any still picture as a video of one frame, without its colour profile or orientation."""
+    if demuxer in ("mjpeg", "jpeg_pipe"):
+        raise BadInput(f"{name} is not a picture, video or sound, though it holds JPEG data")
+    if demuxer == "ico" or demuxer.endswith("_pipe"):
+        kind = demuxer.removesuffix("_pipe").upper()
+        raise BadInput(f"{name} is a picture in {kind} format, which CAIN does not read; save it as PNG or TIFF")
+
+
 def probe_timed(path: Path, head: bytes) -> Media:
     if head.lstrip(b"\xef\xbb\xbf \r\n").startswith(_PLAYLISTS):
         raise BadInput(f"{path.name} is a playlist, not media; the files that it names are not opened")
+    if kind := next((kind for start, kind in _UNREAD.items() if head.startswith(start)), None):
+        raise BadInput(f"{path.name} is {kind}, which CAIN does not read")
     try:
         with structure.mapped(path) as data:
             index_first, size = check_whole(data), len(data)
@@ -86,6 +99,7 @@ def probe_timed(path: Path, head: bytes) -> Media:
     except structure.Truncated:
         raise BadInput(f"{path.name} is truncated: it ends before its container says") from None
     with open_timed(path) as container:
+        _refuse_stills(container.format.name, path.name)
         variant = "webm" if b"\x42\x82\x84webm" in head[:64] else container.metadata.get("major_brand", "qt")
         name = words.container_of(container.format.name, variant)
         covers = [s for s in container.streams.video if s.disposition & _Flag.attached_pic]
