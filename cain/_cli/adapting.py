@@ -108,13 +108,14 @@ def demo(folder: Path) -> None:
     from cain._devices import devices
     from cain._registry.samples import write_sample
 
-    if any(folder.glob("sample.*")):
+    if any(folder.glob("sample.*")) or any(folder.glob("clip.*")):
         raise cain.BadInput(f"{folder} already holds a sample; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     rows = []
     with progress_bar("demo") as progress:
-        picture = write_sample(folder, "image", "jpeg", size=(3000, 2000))
-        for source in (picture, write_sample(folder, "video", "mp4", size=(1280, 720))):
+        # A name of its own, since the clip becomes a JPEG for some devices.
+        clip = write_sample(folder, "video", "mp4", size=(1280, 720)).rename(folder / "clip.mp4")
+        for source in (write_sample(folder, "image", "jpeg", size=(3000, 2000)), clip):
             rows.append((str(source), "", in_words(cain.describe(source))))
             for device in devices():
                 progress(len(rows) / (2 + 2 * len(devices())))

@@ -25,7 +25,7 @@ def test_the_tutorial_works_as_written(tmp_path):
     manual = (ROOT / "docs/cats.md").read_text()
     (tmp_path / "demo").mkdir()
     making.quarters(900, 600).save("demo/sample.jpg")
-    making.clip(tmp_path / "demo/sample.mp4", 1)
+    making.clip(tmp_path / "demo/clip.mp4", 1)
     for line in re.findall(r"```sh\n(.*?)```", manual, re.S)[0].splitlines():
         done = cain(*line.partition("#")[0].split()[1:])
         assert done.returncode == 0, done.stderr
