@@ -1,20 +1,17 @@
 """The Python interface."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypedDict, Unpack
 
 from cain._engine.delivering import adapt_file
-from cain._engine.requests import context_from, make_request
+from cain._engine.requests import Place, context_from, make_request
 from cain._engine.running import rising
 from cain._engine.sources import decide_on, read_sources
 from cain._errors import BadInput
 from cain._model.media import Media
 from cain._model.report import Report
 from cain._registry import registry
-
-Place = str | os.PathLike[str]
 
 
 class Options(TypedDict, total=False):

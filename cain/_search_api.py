@@ -1,9 +1,10 @@
 """The Python interface for descriptors and search."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from cain._engine.requests import Place
+from cain._engine.running import Progress
 from cain._errors import BadInput
 from cain._quantities import parse_span
 from cain._search import series
@@ -14,9 +15,7 @@ from cain._search.searching import Match, catch_up, example, of_colours
 from cain._search.searching import search as _search
 from cain._search.series import Comparison
 
-Place = str | os.PathLike[str]
 Box = str | tuple[int, int, int, int]
-Progress = Callable[[float], None]
 
 
 def _path(place: Place | None) -> Path | None:

@@ -1,12 +1,13 @@
 """Stored assets."""
 
 import time
+from functools import partial
 from typing import Any
 
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import check_metadata_rights, needs
-from cain.web._forms import fields, refuse_others, take_document, take_file, take_order, take_text
+from cain.web._forms import fields, refuse_others, take_document, take_file, take_order, take_parsed, take_text
 from cain.web._sending import send
 from flask import Response, jsonify, url_for
 
@@ -55,10 +56,7 @@ def add_asset(**_: Any) -> Response:
 def list_assets(**_: Any) -> Response:
     """List the assets, newest first."""
     given = fields()
-    try:
-        limit, after = parse_count(take_text(given, "limit") or 50, most=500), take_text(given, "after")
-    except ValueError as error:
-        raise BadInput(f"limit: {error}") from None
+    limit, after = take_parsed(given, "limit", partial(parse_count, most=500), 50), take_text(given, "after")
     refuse_others(given)
     found, cursor = assets.page(limit, after)
     return jsonify(items=list(map(_shown, found)), next=cursor and url_for(".list_assets", limit=limit, after=cursor))
@@ -107,10 +105,7 @@ def send_original(identity: str) -> Response:
 def sign_link(identity: str, **_: Any) -> Response:
     """Sign a delivery URL with these options."""
     given = fields()
-    try:
-        expires = int(time.time() + parse_span(take_text(given, "expires_in") or "1h"))
-    except ValueError as error:
-        raise BadInput(f"expires_in: {error}") from None
+    expires = int(time.time() + take_parsed(given, "expires_in", parse_span, "1h"))
     if expires > time.time() + 366 * 86400:
         raise BadInput("expires_in: a link lasts at most a year")
     query = {name: take_text(given, name) or "" for name in list(given)}

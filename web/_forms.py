@@ -2,9 +2,10 @@
 
 import re
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from flask import Flask, Request, g, request
 
@@ -15,6 +16,8 @@ from cain._service.orders import Order
 from cain._settings import settings
 from cain._store import assets, store
 from cain._store.assets import Asset
+
+T = TypeVar("T")
 
 
 def _scratch() -> Path:
@@ -68,6 +71,13 @@ def take_text(given: dict[str, Any], name: str) -> str | None:
     if not isinstance(value := given.pop(name, None), str | None):
         raise BadInput(f"{name[:80]} cannot be a file")
     return value
+
+
+def take_parsed(given: dict[str, Any], name: str, parse: Callable[[Any], T], default: object) -> T:
+    try:
+        return parse(take_text(given, name) or default)
+    except ValueError as error:
+        raise BadInput(f"{name}: {error}") from None
 
 
 def take_document(given: dict[str, Any], name: str) -> bytes | None:

@@ -1,30 +1,23 @@
 """Visual descriptors, and search by example."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
-from cain.web._forms import fields, refuse_others, take_file, take_source, take_text
+from cain.web._forms import fields, refuse_others, take_file, take_parsed, take_source, take_text
 from flask import Response, jsonify, request
 
 import cain
-from cain._errors import BadInput
 from cain._quantities import parse_count, parse_switch
 from cain._service.producing import analysing
 from cain._store import assets
-from cain._store.assets import Asset
+from cain._store.assets import Asset, path_of
 
-T = TypeVar("T")
 routes = APIBlueprint("search", __name__, url_prefix="/v1")
 _DESCRIBED = schemas.json("The descriptors, as MPEG-7 if Accept prefers XML.", schemas.Descriptors)
 _DESCRIBED["content"]["application/xml"] = {}
-
-
-def _path(source: Asset | Path) -> Path:
-    return source.path if isinstance(source, Asset) else source
 
 
 def _part(given: dict[str, Any]) -> dict[str, Any]:
@@ -32,18 +25,11 @@ def _part(given: dict[str, Any]) -> dict[str, Any]:
     return {"mask": mask, "region": take_text(given, "region")}
 
 
-def _parsed(given: dict[str, Any], name: str, parse: Callable[[Any], T], default: object) -> T:
-    try:
-        return parse(take_text(given, name) or default)
-    except ValueError as error:
-        raise BadInput(f"{name}: {error}") from None
-
-
 def _described(source: Asset | Path, given: dict[str, Any]) -> Response:
     names, part = take_text(given, "descriptors") or "all", _part(given)
     refuse_others(given)
     with analysing():
-        described = cain.extract(_path(source), names, **part)
+        described = cain.extract(path_of(source), names, **part)
     as_xml = request.accept_mimetypes.best_match(("application/json", "application/xml")) == "application/xml"
     response = Response(described.to_mpeg7(), mimetype="application/xml") if as_xml else jsonify(described.to_dict())
     response.vary.add("Accept")
@@ -77,10 +63,10 @@ def search_pictures(**_: Any) -> Response:
     """Find the assets and indexed files that look like a picture, a region or some colours."""
     given = fields()
     colour = take_text(given, "colour")
-    source = _path(take_source(given)) if not colour or given.keys() & {"media", "asset", "url"} else None
+    source = path_of(take_source(given)) if not colour or given.keys() & {"media", "asset", "url"} else None
     options = _part(given)
-    options |= {"descriptors": take_text(given, "descriptors"), "k": _parsed(given, "k", parse_count, 10)}
-    options |= {name: _parsed(given, name, parse_switch, name == "rerank") for name in ("duplicates", "rerank")}
+    options |= {"descriptors": take_text(given, "descriptors"), "k": take_parsed(given, "k", parse_count, 10)}
+    options |= {name: take_parsed(given, name, parse_switch, name == "rerank") for name in ("duplicates", "rerank")}
     refuse_others(given)
     with analysing():
         return jsonify(results=[match.to_dict() for match in cain.search(source, colour=colour, **options)])

@@ -1,6 +1,6 @@
 """Adjust the wishes to the source and gather the limits: the target of the search."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cain._decision.choice import Choice, choose
@@ -153,7 +153,7 @@ def _preferred(context: Context) -> list[Choice]:
         try:
             found.append(choose(names, None))
         except BadInput:  # a wish that contradicts itself is one that nothing matches
-            found.append(replace(Choice(), containers=Names(), words=", ".join(names)))
+            found.append(Choice(containers=Names(), words=", ".join(names)))
     return found
 
 

@@ -31,7 +31,6 @@ class Option(NamedTuple, Generic[S]):
     cost: float = 0.0
     copied: bool = False
     missed: int = 0  # wishes
-    lost: int = 0  # what the source had and this has not
     limits: Limits = ()
     inner: tuple[int, int] | None = None
     peak: int | None = None

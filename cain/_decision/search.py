@@ -54,7 +54,8 @@ class Search:
         if self.best and self.best.rank[:3] <= (self.ranks[kind], 0, 0):
             return False
         # A tool that took the source and had every operation has already shown what its formats allow.
-        able = [r.last for r in starts if r.last.kind == kind and r.operations >= self._relevant({kind})]
+        needed = self._relevant({kind})
+        able = [r.last for r in starts if r.last.kind == kind and r.operations >= needed]
         for adaptation in adaptations:
             for name in adaptation.outputs if adaptation.kind == kind and adaptation not in able else ():
                 if self._playing(kind, CONTAINERS[name]) and not any(_covers(a, adaptation, name) for a in able):

@@ -119,8 +119,8 @@ def video_option(
     distance += 0.1 * max(0, 1 - bits / (0.5 * _AMPLE * least_rate(codec, pixels, rate))) * (not codec.lossless)
     distance += 0.05 * bool(inner)
     missed = len(goal.visual_needs - {"upright"} - operations)
-    return Option(stream, distance * goal.weight("video"), encoder.cost, False, missed, 0, limits, inner,
-                  int(peak) if peak < 2**62 else None)  # fmt: skip
+    distance, cap = distance * goal.weight("video"), int(peak) if peak < 2**62 else None
+    return Option(stream, distance, encoder.cost, missed=missed, limits=limits, inner=inner, peak=cap)
 
 
 def _range_and_profile(

@@ -33,13 +33,12 @@ def extension_of(output: str | os.PathLike[str]) -> str | None:
 
 def name_for(source: Path, media: Media) -> str:
     """The source's name, with its own extension if that is true of the result."""
-    meaning = format_named(source.suffix[1:])
-    true = meaning and media.format in meaning.containers and meaning.sound_only <= (media.kind == "audio")
-    if true and (
-        media.kind != "audio" or not container_named(media.format).audio_extensions or (meaning and meaning.sound_only)
-    ):
-        return source.name
-    return f"{source.stem}.{container_named(media.format).extension_for(media.kind)}"
+    meaning, container = format_named(source.suffix[1:]), container_named(media.format)
+    if meaning and media.format in meaning.containers:
+        sound = media.kind == "audio"
+        if meaning.sound_only == sound or (sound and not container.audio_extensions):
+            return source.name
+    return f"{source.stem}.{container.extension_for(media.kind)}"
 
 
 def adapt_file(

@@ -55,6 +55,6 @@ def decide_on(path: Path, sources: list[Source], request: Request, tools: Regist
     if not planned:
         raise refusals[0]
     source, decision = planned[nearest([decision for _, decision in planned]) if len(planned) > 1 else 0]
-    if source.path not in (None, path) and source.path:
+    if source.path and source.path != path:
         decision = decision._replace(report=replace(decision.report, variation=source.path.name))
     return source, decision

@@ -13,7 +13,7 @@ from cain._documents.capabilities import read_capabilities
 from cain._errors import BadInput, CainError, Conflict
 from cain._registry import Registry, Tool, capabilities_in, installed, marker, present
 from cain._registry.remote import as_remote, run_remote
-from cain._store import cats
+from cain._store import cats, store
 
 _importing = threading.RLock()
 
@@ -58,7 +58,7 @@ def register(tool: Tool, capabilities: bytes | None = None) -> bool:
     name = tool.capabilities.name
     if taken := installed().tools.get(name):
         raise Conflict(f"the name {name} is taken by a tool that is {taken.origin}")
-    cats.listed()  # makes the home
+    store()  # makes the home
     marker().touch()
     return cats.put(name, tool.origin, tool.location, capabilities)
 

@@ -11,7 +11,7 @@ from lxml import etree
 from PIL import Image
 
 from cain import descriptors as visual
-from cain._decision.geometry import within
+from cain._decision.geometry import UNBOUNDED, within
 from cain._documents.mpeg7_writer import describe_segment
 from cain._documents.text import read_document, syntax_of
 from cain._documents.xml import parse_xml, serialise
@@ -20,6 +20,7 @@ from cain._errors import BadInput
 from cain._model.media import PICTURES, Media
 from cain._pictures.colour import onto_white
 from cain._pictures.decoding import read_frames
+from cain._pictures.opening import picture_format
 from cain._probe import head_of, probe
 from cain.descriptors import Descriptor, Undefined
 
@@ -79,9 +80,13 @@ def parse_region(mask: Path | None, box: str | Iterable[int] | None) -> Region:
 
 def size_of(media: Media, side: int | None = None) -> tuple[int, int]:
     assert media.visual
-    width, height = within((media.visual.width, media.visual.height), side or 2**31, side or 2**31)
+    width, height = within((media.visual.width, media.visual.height), side or UNBOUNDED, side or UNBOUNDED)
     assert width and height
     return width, height
+
+
+def is_picture(path: Path) -> bool:
+    return bool(path.stat().st_size and picture_format(head_of(path)))
 
 
 def read_picture(path: Path, side: int | None, media: Media | None = None) -> tuple[Image.Image, Media]:

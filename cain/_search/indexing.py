@@ -12,10 +12,8 @@ from cain._errors import BadInput, CainError
 from cain._formats.names import format_named
 from cain._formats.table import CONTAINERS
 from cain._model.media import PICTURES
-from cain._pictures.opening import picture_format
-from cain._probe import head_of
 from cain._search.candidates import collection
-from cain._search.describing import SEARCH_SIDE, describe_file
+from cain._search.describing import SEARCH_SIDE, describe_file, is_picture
 from cain._store import assets, pictures
 from cain.descriptors._records import NAMES, record_of
 
@@ -41,7 +39,7 @@ def _attempt(path: Path) -> bytes | CainError | None:
     meaning = format_named(path.suffix[1:])
     named = meaning and any(CONTAINERS[name].holds("image") for name in meaning.containers)
     try:
-        return _record(path) if named or (os.path.getsize(path) and picture_format(head_of(path))) else None
+        return _record(path) if named or is_picture(path) else None
     except (CainError, OSError) as error:
         return error if isinstance(error, CainError) else BadInput(str(error))
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,10 +17,18 @@ from cain._engine.frames import video_frames
 from cain._errors import BadInput
 from cain._model.media import Media
 from cain._pictures.decoding import read_frames
-from cain._pictures.opening import picture_format
 from cain._probe import head_of, probe
 from cain._search import fusion
-from cain._search.describing import SEARCH_SIDE, Described, Region, describe_file, mask_for, measure, size_of
+from cain._search.describing import (
+    SEARCH_SIDE,
+    Described,
+    Region,
+    describe_file,
+    is_picture,
+    mask_for,
+    measure,
+    size_of,
+)
 from cain._search.searching import features_for
 from cain.descriptors import Undefined
 
@@ -70,8 +77,7 @@ def _by_number(path: Path) -> list[Any]:
 def _files(sources: Sequence[Path]) -> Iterator[Path]:
     for source in sources:
         if source.is_dir():
-            found = (path for path in files_in(source) if os.path.getsize(path) and picture_format(head_of(path)))
-            yield from sorted(found, key=_by_number)
+            yield from sorted(filter(is_picture, files_in(source)), key=_by_number)
         else:
             yield source
 

@@ -21,7 +21,7 @@ from cain._probe import probe
 from cain._registry import Registry, registry
 from cain._service.pyramids import reduced_start
 from cain._store import results, store
-from cain._store.assets import Asset, digest_of
+from cain._store.assets import Asset, digest_of, path_of
 
 _REPLACED = ("action", "steps", "streams", "output", "distance")
 _EXTENDED = ("reasons", "unmet", "rejected")
@@ -91,13 +91,13 @@ def lane_of(plan: Report) -> str:
 def media_of(source: Asset | Path, request: Request) -> Media:
     if isinstance(source, Asset) and request.wishes.page == 1:
         return source.media
-    return probe(source.path if isinstance(source, Asset) else source, request.wishes.page)
+    return probe(path_of(source), request.wishes.page)
 
 
 def produce(source: Asset | Path, request: Request, cache: bool = True) -> Product:
     tools, asset = registry(), source if isinstance(source, Asset) else None
     decision = plan_for(media_of(source, request), request, tools)
-    plan, path = decision.report, source.path if isinstance(source, Asset) else source
+    plan, path = decision.report, path_of(source)
     identity = asset.id if asset else digest_of(path) if cache else ""
 
     def product(result: results.Result, cached: bool) -> Product:

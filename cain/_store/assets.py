@@ -35,6 +35,10 @@ class Asset(NamedTuple):
         raise CainError(f"the file of asset {self.id} is missing from the store; upload it again")
 
 
+def path_of(source: Asset | Path) -> Path:
+    return source.path if isinstance(source, Asset) else source
+
+
 def folder_of(identity: str) -> str:
     """The prefix of an asset's blob, and of all that is derived from it."""
     return f"assets/{identity[:2]}/{identity}"
