@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from cain._errors import BadInput, CainError, NothingFits
 
 if TYPE_CHECKING:
-    from cain._api import adapt, describe, plan
+    from cain._api import adapt, describe, plan, transform
     from cain._model.media import Media
     from cain._model.report import Report
     from cain._search_api import compare, extract, index, search
@@ -29,13 +29,12 @@ __all__ = [
     "index",
     "plan",
     "search",
+    "transform",
 ]
 
 # Loaded on first use, so that `cain --help` imports no media library.
 _HOMES = {
-    "adapt": "_api",
-    "describe": "_api",
-    "plan": "_api",
+    **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api"),
     **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
     "Media": "_model.media",
     "Report": "_model.report",

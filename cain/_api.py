@@ -1,6 +1,6 @@
 """The Python interface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypedDict, Unpack
 
@@ -27,6 +27,7 @@ class Options(TypedDict, total=False):
     height: int | None
     fit: str | None
     enlarge: bool | None
+    crop: str | tuple[int, int, int, int] | None
     focus: str | tuple[int, int, int, int] | None
     quality: int | None
     grey: bool | None
@@ -75,3 +76,24 @@ def describe(source: Place) -> Media:
     if others:
         raise BadInput(f"{Path(source).name} lists {1 + len(others)} variations; describe one of them")
     return first.media
+
+
+def transform(
+    source: Place,
+    output: Place,
+    *,
+    description: Place | None = None,
+    stylesheet: Place | None = None,
+    params: Mapping[str, object] | None = None,
+) -> None:
+    """Transform a gBSD of `source` with an XSLT style sheet, and write the bytes that the result lists.
+
+    For JPEG 2000 both may be left out. A style sheet gets no file or network access.
+    """
+    from cain._engine.bitstreams import transform_file
+
+    texts = {
+        name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (params or {}).items()
+    }
+    given, sheet = (None if place is None else Path(place) for place in (description, stylesheet))
+    transform_file(Path(source), Path(output), given, sheet, texts)

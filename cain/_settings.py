@@ -1,6 +1,7 @@
 """Settings: CAIN_* environment variables, over one TOML file, over the defaults."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
@@ -25,6 +26,12 @@ def _secret(value: Any) -> str:
     if not isinstance(value, str) or len(value.split()) != 1:
         raise ValueError("expected text without spaces")
     return value
+
+
+def _url(value: Any) -> str:
+    if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w./~%-]*)?", str(value), re.ASCII):
+        raise ValueError("expected an address such as https://example.org/cain")
+    return str(value).rstrip("/")
 
 
 def _rights(value: Any) -> str:
@@ -76,6 +83,9 @@ class Settings:
     anonymous: str = _setting("none", _rights, "Rights without a token, once there is one: none, read or write.")
     signing_key: str = _setting("", _secret, "The key for signed URLs. Without it, a generated one is used.")
     cors_origins: tuple[str, ...] = _setting((), _words, "Origins whose pages may call the service, or `*`.")
+    iiif_origins: tuple[str, ...] = _setting(("*",), _words, "Origins whose pages may read `/iiif/`, `*`, or `none`.")
+    iiif_pixels: int = _setting(50_000_000, parse_count, "Pixels of one IIIF answer.")
+    public_url: str = _setting("", _url, "The service's address as clients see it, for IIIF behind a proxy.")
     fetch_hosts: tuple[str, ...] = _setting((), _words, "Hosts for `url`: `name`, `name:port` or `*.domain`.")
     fetch_networks: tuple[str, ...] = _setting((), _networks, "Private networks that those hosts may resolve to.")
     fetch_bytes: int = _setting(100 * 10**6, parse_size, "Size of a fetched source.")

@@ -11,24 +11,27 @@ from pathlib import Path
 from cain._errors import BadInput, NothingFits, ToolFailed
 from cain._ffmpeg import Ffmpeg
 from cain._formats.table import RAW, codec_named, container_named
+from cain._model.cuts import Cut, Scalable
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.raw import Frame, Raw
 from cain._model.report import Params
 from cain._pictures import tags as _tags
 from cain._pictures.colour import onto_white
-from cain._pictures.decoding import read_frames, resized
+from cain._pictures.decoding import read_frames, resized, turned
 from cain._probe import probe
 
 __all__ = [
     "RAW",
     "Audio",
     "BadInput",
+    "Cut",
     "Ffmpeg",
     "Frame",
     "Media",
     "NothingFits",
     "Params",
     "Raw",
+    "Scalable",
     "Subtitle",
     "Task",
     "ToolFailed",
@@ -57,6 +60,7 @@ class Task:
         visual, params = self.target.visual, self.params
         assert visual and visual.width and visual.height
         size, crop = params.inner or (visual.width, visual.height), params.crop
+        size = size[::-1] if params.orientation > 4 else size
         if isinstance(self.source, Raw):
             area = crop and (crop[0], crop[1], crop[0] + crop[2], crop[1] + crop[3])
             given = self.source.frames() if self.source.frames else ()
@@ -73,9 +77,19 @@ class Task:
             image = image if visual.alpha else onto_white(image)
             if visual.colour == "grey" and image.mode.startswith("RGB"):
                 image = image.convert(image.mode.replace("RGB", "L"))
-            yield Frame(image, shown)
+            if params.bitonal:
+                image = image.point(lambda level: 255 * (level >= 128))
+            yield Frame(turned(image, params.orientation), shown)
             if self.target.kind == "image" or time >= end:
                 return
+
+    def scalable(self) -> Scalable:
+        """A JPEG 2000 source as packets."""
+        from cain._jpeg2000.keeping import scalable
+
+        if not isinstance(self.source, Path) or self.media.format not in ("jp2", "j2k"):
+            raise ToolFailed("only JPEG 2000 files come as packets")
+        return scalable(self.source)
 
     def tags(self) -> dict[str, str]:
         """Title, artist, copyright and the like; a location only if it was asked for."""

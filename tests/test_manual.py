@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from dataclasses import fields
@@ -23,6 +24,7 @@ def table(heading, rows):
 
 
 def shown(default):
+    default = " ".join(f"`{word}`" for word in default) if isinstance(default, tuple) else default
     return f"{default:,.0f}" if isinstance(default, int | float) else default or ""
 
 
@@ -55,8 +57,23 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_python_example_runs(tmp_path):
-    making.cain("demo", cwd=tmp_path)
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    making.cain("demo", folder := tmp_path_factory.mktemp("demo"))
+    return folder
+
+
+def test_the_python_example_runs(tmp_path, demo):
+    (tmp_path / "demo").symlink_to(demo)
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.S)
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "small/sample.jpg").stat().st_size <= 20_000
+
+
+@pytest.mark.parametrize("page", ["jpeg2000"])
+def test_a_guides_commands_run(tmp_path, demo, page):
+    (tmp_path / "demo").symlink_to(demo)
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
+    commands = [shlex.split(line, comments=True) for block in blocks for line in block.replace("\\\n", "").splitlines()]
+    done = [making.cain(*words[1:], cwd=tmp_path) for words in commands]
+    assert [(run.args[3:], run.stderr) for run in done if run.returncode] == [] != done

@@ -19,11 +19,14 @@ OPEN = "CAIN_OPEN"  # set where the operator asked outright to serve anyone
 _EXPOSED = "Content-Disposition, Content-Range, ETag, Link, Location, Retry-After, X-Request-ID"
 
 
-def needs(rights: str, *, signable: bool = False, embeddable: bool = False) -> Callable[[View], View]:
-    """`embeddable`: any page may show it in an element, though not read it."""
+def needs(
+    rights: str, *, signable: bool = False, embeddable: bool = False, shared: bool = False
+) -> Callable[[View], View]:
+    """`embeddable`: any page may show it in an element, though not read it. `shared`: the IIIF origins may read it."""
 
     def mark(view: View) -> View:
-        view.__dict__["access"] = rights, signable, embeddable
+        view.__dict__["access"] = rights, signable, embeddable or shared
+        view.__dict__["shared"] = shared
         return view
 
     return mark
@@ -43,8 +46,13 @@ def is_loopback(host: str | None) -> bool:
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
+def _origins() -> tuple[str, ...]:
+    shared = getattr(current_app.view_functions.get(request.endpoint or ""), "shared", False)
+    return settings().cors_origins + settings().iiif_origins * shared
+
+
 def _listed(origin: str | None) -> bool:
-    return bool(origin and {"*", origin.lower()} & {*settings().cors_origins})
+    return bool(origin and {"*", origin.lower()} & {*_origins()})
 
 
 def _unauthorised(detail: str) -> Response:
@@ -119,7 +127,7 @@ def _add_headers(response: Response) -> Response:
     headers = response.headers
     headers["X-Content-Type-Options"] = "nosniff"
     headers["Content-Security-Policy"] = "default-src 'none'; img-src 'self'; media-src 'self'"
-    if not (origins := settings().cors_origins):
+    if not (origins := _origins()):
         return response
     response.vary.update(() if "*" in origins else ("Origin",))
     if "*" in origins or _listed(request.headers.get("Origin")):

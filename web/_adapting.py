@@ -14,11 +14,13 @@ from flask import Response, jsonify, request, url_for
 
 from cain._documents.text import read_document, syntax_of
 from cain._engine.adapting import plan_for
+from cain._engine.source import Source
 from cain._engine.sources import read_description
 from cain._probe import head_of
 from cain._registry import registry
-from cain._service.producing import media_of, produce
+from cain._service.producing import produce
 from cain._service.queue import submit
+from cain._service.stored import source_of
 from cain._store import jobs, reports
 from cain._store.assets import Asset
 
@@ -56,10 +58,10 @@ def plan(**_: Any) -> Response:
     given = fields()
     source, wanted = take_source(given), take_order(given).request()
     if isinstance(source, Path) and syntax_of(head_of(source)):
-        media = read_description(read_document(source), source.name)
+        known = Source(read_description(read_document(source), source.name), None)
     else:
-        media = media_of(source, wanted)
-    return jsonify(plan_for(media, wanted, registry()).report.to_dict())
+        known = source_of(source, wanted.wishes.page)
+    return jsonify(plan_for(known, wanted, registry()).report.to_dict())
 
 
 @routes.get("/reports/<identity>")

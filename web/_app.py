@@ -7,6 +7,7 @@ from cain.web import (
     _assets,
     _delivery,
     _forms,
+    _iiif,
     _jobs,
     _problems,
     _registry,
@@ -29,7 +30,7 @@ def build() -> Flask:
     app.config["MAX_FORM_PARTS"] = 64
     for part in (_problems, _status, _access, _forms, _schemas):
         part.install(app)
-    for module in (_adapting, _assets, _jobs, _delivery, _registry, _search, _status):
+    for module in (_adapting, _assets, _jobs, _delivery, _iiif, _registry, _search, _status):
         app.register_blueprint(module.routes)
     yield_to_requests()
     use_opencv()

@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from apiflask import APIBlueprint
@@ -11,8 +12,10 @@ from cain.web._forms import fields, refuse_others, take_document, take_file, tak
 from cain.web._sending import send
 from flask import Response, jsonify, url_for
 
+from cain._engine.bitstreams import describe_bitstream
 from cain._errors import BadInput
 from cain._quantities import parse_count, parse_span
+from cain._service.stored import source_of
 from cain._store import assets, tokens
 from cain._store.assets import Asset
 
@@ -85,6 +88,15 @@ def delete_asset(identity: str) -> Response:
 def describe_asset(identity: str) -> Response:
     """Read the description that was supplied with an asset, or else ours."""
     return Response(assets.description_of(identity), content_type="application/xml")
+
+
+@routes.get("/<identity>/gbsd")
+@needs("read")
+@schemas.answers(routes, {200: schemas.MPEG7 | {"description": "An MPEG-21 gBSD."}})
+def describe_asset_bitstream(identity: str) -> Response:
+    """Read the description of a JPEG 2000 asset's boxes, markers and packets."""
+    lines = describe_bitstream(source_of(assets.find(identity)))
+    return Response(iter(lambda: "".join(islice(lines, 1000)), ""), content_type="application/xml")
 
 
 @routes.get("/<identity>/original")

@@ -1,6 +1,5 @@
 """Delivery to <img>, <video> and <audio>: the request's headers are the context."""
 
-import time
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -10,7 +9,7 @@ from cain.web import _schemas as schemas
 from cain.web._access import check_metadata_rights, needs
 from cain.web._forms import fields, take_file, take_order
 from cain.web._problems import problem
-from cain.web._sending import send
+from cain.web._sending import cache_control, send
 from cain.web._status import count_result
 from flask import Response, g, request
 
@@ -20,7 +19,6 @@ from cain._errors import BadInput, NothingFits
 from cain._model.media import PICTURES
 from cain._probe import probe
 from cain._service.producing import produce
-from cain._settings import settings
 from cain._store import assets, tokens
 from cain._store.assets import Asset
 
@@ -71,8 +69,7 @@ def _deliver(source: Asset | Path, given: dict[str, Any]) -> Response:
             raise
         return problem(406, "Not acceptable", str(error))
     response = send(product.file, product.mime, product.name, product.digest)
-    life = min(settings().cache_seconds, g.get("expires", float("inf")) - time.time())
-    response.headers["Cache-Control"] = f"{'private' if 'private' in g else 'public'}, max-age={max(0, int(life))}"
+    response.headers["Cache-Control"] = cache_control()
     if not order.has_context:
         response.headers["Vary"], response.headers["Accept-CH"] = ", ".join(headers.HEADERS), ", ".join(headers.HINTS)
     return count_result(response, product.cached)

@@ -1,13 +1,21 @@
 """Send a file, with validators, ranges and HEAD."""
 
 import os
+import time
 from typing import IO
 from urllib.parse import quote
 
-from flask import Response, request
+from flask import Response, g, request
 from werkzeug.wsgi import wrap_file
 
+from cain._settings import settings
+
 _SMALL = 2**18  # bytes, up to which one write is cheaper than sendfile
+
+
+def cache_control() -> str:
+    life = min(settings().cache_seconds, g.get("expires", float("inf")) - time.time())
+    return f"{'private' if 'private' in g else 'public'}, max-age={max(0, int(life))}"
 
 
 def send(file: IO[bytes], mime: str, name: str, digest: str) -> Response:

@@ -1,6 +1,7 @@
 """`cain adapt`, `plan` and `describe`."""
 
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -84,21 +85,47 @@ def plan(source: str, as_json: bool, **options: Any) -> None:
     "--descriptors", metavar="all|NAME,...", help="Of cld, scd, csd, ehd, htd, dcd, region-shape and contour-shape."
 )
 @region_options
+@click.option("--gbsd", is_flag=True, help="Describe a JPEG 2000 stream's packets, as an MPEG-21 gBSD.")
 @json_option
-def describe(source: str, descriptors: str | None, mask: Path | None, region: str | None, as_json: bool) -> None:
+def describe(
+    source: str, descriptors: str | None, mask: Path | None, region: str | None, gbsd: bool, as_json: bool
+) -> None:
     """Print the MPEG-7 description of a picture, video or sound."""
     from dataclasses import asdict
 
+    from cain._engine.bitstreams import describe_bitstream
+    from cain._engine.sources import read_sources
+
+    if gbsd:
+        if descriptors or mask or region or as_json:
+            raise cain.BadInput("--gbsd goes with no other option")
+        sys.stdout.writelines(describe_bitstream(read_sources(Path(source))[0]))
+        return
     visual = (
         cain.extract(source, descriptors or "all", mask=mask, region=region) if descriptors or mask or region else None
     )
     media = visual.media if visual else cain.describe(source)
     if as_json:
-        print_json(
-            {"mime": media.mime, "bit_rate": media.bit_rate} | asdict(media) | (visual.to_dict() if visual else {})
-        )
+        document = {"mime": media.mime, "bit_rate": media.bit_rate} | asdict(media)
+        if media.format in ("jp2", "j2k") and (cuts := read_sources(Path(source))[0].cuts()):
+            document["cuts"] = [] if isinstance(cuts, str) else cuts.to_list()
+        print_json(document | (visual.to_dict() if visual else {}))
     else:
         click.echo((visual or media).to_mpeg7().encode(), nl=False)
+
+
+@click.command()
+@click.argument("source")
+@click.option("-o", "--output", metavar="OUT", required=True, help="The file to write.")
+@click.option("--description", metavar="FILE", help="A gBSD of SOURCE (default: ours, for JPEG 2000).")
+@click.option("--stylesheet", metavar="FILE", help="XSLT 1.0, which gets no file or network access.")
+@click.option("-p", "--param", "pairs", metavar="NAME=VALUE", multiple=True, help="A parameter of the style sheet.")
+def transform(source: str, output: str, pairs: tuple[str, ...], **documents: Any) -> None:
+    """Adapt SOURCE through a description of its bitstream and a style sheet."""
+    params = dict(pair.partition("=")[::2] for pair in pairs if "=" in pair)
+    if len(params) < len(pairs):
+        raise cain.BadInput("give each parameter once, as NAME=VALUE")
+    cain.transform(source, output, params=params, **documents)
 
 
 @click.command()
@@ -127,4 +154,4 @@ def demo(folder: Path) -> None:
     print_table(rows, ("File", "Action", "Contents"))
 
 
-COMMANDS = (adapt, plan, describe, demo)
+COMMANDS = (adapt, plan, describe, transform, demo)

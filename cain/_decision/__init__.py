@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cain._decision.cuts import cut_first
 from cain._decision.explain import own_reasons, rejections, streams_of, unmet_wishes
 from cain._decision.goal import Goal, Request, make_goal
 from cain._decision.original import breaches, wish_reasons
@@ -67,7 +68,7 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
     if not best:
         raise NothingFits(_refusal(search, cats, broken))
     whole = not wished and all(reason.property == "index first" for reason in broken)
-    steps = steps_of(goal, best, fitted=not broken, whole=whole)
+    steps = cut_first(goal, steps_of(goal, best, fitted=not broken, whole=whole), cats)
     made, params = steps[-1].target, steps[-1].params
     reasons = [*broken, *wished]
     copied = all(option.copied for option in (best.visual, best.audio) if option) and made.kind != "text"
@@ -79,12 +80,12 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
         streams=tuple(streams_of(source, made, params)),
         reasons=(*reasons, *own_reasons(goal, made, reasons), *private),
         unmet=tuple(unmet_wishes(goal, made, params, any(step.params.crop for step in steps))),
-        rejected=(*rejections(search, cats, best), *passed_over),
+        rejected=(*(r for r in rejections(search, cats, best) if r.cat != steps[0].cat), *passed_over),
         distance=best.rank.distance,
     )
     optional = ("quality", "format", "orientation", "colour space")
     spare = same_kind and not broken and wished and all(reason.property in optional for reason in wished)
-    return Decision(report, goal, best.rank.modality, as_it_is(idle) if spare else None)
+    return Decision(report, goal, best.rank.modality, as_it_is(idle) if spare and not goal.geometry.exact else None)
 
 
 def _refusal(search: Search, cats: Sequence[Capabilities], broken: list[Reason]) -> str:

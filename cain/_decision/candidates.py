@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from cain._decision.choice import Choice
+from cain._decision.cuts import cut_option
 from cain._decision.geometry import ceiling
 from cain._decision.goal import Bounds, Goal
 from cain._decision.options import Candidate, Option, Rank, Refusal, S, Starved, best_within
@@ -75,7 +76,8 @@ def evaluate(
         places = (n for n, choice in enumerate(goal.preferred) if _suits(choice, container, visual, audio))
         place = next(places, len(goal.preferred))
         missed, unusual = missed + place, unusual and place == len(goal.preferred)
-    reencoded = not (visual or audio or Option(Audio(codec=""), 0)).copied
+    main = visual or audio
+    reencoded = not (main and (main.copied or main.near))
     rank = Rank(modality, lost, missed, reencoded, unusual, round(distance, 2), cost)
     return Candidate(rank, route, kind, container.name, playback, visual, audio, burn)
 
@@ -149,6 +151,9 @@ class _Maker:
         codec, size = CODECS[self.container.visual[0]], self.size and self.size.value
         if codec.name not in self.route.last.encoders:
             return Refusal(f"its {codec.title} encoder is not installed")
+        if "cut" in self.operations:
+            cut = partial(cut_option, self.goal, self.container.name, self.operations, size or None)
+            return self._made("visual", codec.name, (size, self.container.name), cut)
         make = partial(picture_option, self.goal, self.kind, codec, self.operations, size or None)
         return self._made("visual", codec.name, size, make)
 

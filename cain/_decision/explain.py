@@ -29,7 +29,9 @@ def streams_of(source: Media, made: Media, params: Params | None) -> Iterator[St
             return Stream(name, "drop", None, language, why)
         return Stream(name, "copy" if not params or index in params.copy else "encode", codec, language)
 
-    if source.visual:
+    if source.visual and params and params.reduce is not None:
+        yield Stream("image", "copy", source.visual.codec, note="cut, without decoding")
+    elif source.visual:
         name = "image" if source.kind in PICTURES else "video"
         yield stream(name, source.visual.index, made.visual.codec if made.visual else None)
     kept = {track.index: track.codec for track in made.audio} | {s.index: s.codec for s in made.subtitles}
@@ -63,7 +65,7 @@ def own_reasons(goal: Goal, made: Media, known: list[Reason]) -> Iterator[Reason
         own = f"{codec_named(new.codec).title} format"
         sides = ((r.limit, getattr(new, r.property)) for r in known if r.property in ("width", "height"))
         explained = any(side and isinstance(limit, int) and side >= limit - 2 for limit, side in sides)
-        if new.width != old.width and not explained:
+        if new.width != old.width and not explained and new.width != goal.geometry.size[0]:
             tied = codec_named(new.codec).sizes or abs((new.width or 0) - (old.width or 0)) < 2
             level = next((r.origin for r in known if r.property == "level"), None)
             yield Reason("width", old.width, new.width, own if tied else budget or level or own)
@@ -86,7 +88,7 @@ def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool) 
     audio = made.audio[0] if made.audio else None
     yield from goal.context.unhonoured
     applies = {
-        "width height enlarge grey focus": visual,
+        "width height enlarge grey crop focus": visual,
         "fps": made.kind in ("video", "animation"),
         "profile level": made.kind == "video",
         "channels sample_rate language": audio,
@@ -143,10 +145,14 @@ def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool)
             "cover",
             "no tool can crop this source" if goal.geometry.crop else "it needs a width and a height",
         )
+    if params and params.region and params.region != params.crop:
+        yield Unmet("crop", params.region, "a cut keeps whole tiles, and empties the precincts outside the crop")
+    elif wishes.crop and goal.geometry.crop and not cropped:
+        yield Unmet("crop", wishes.crop, "no tool can crop this source")
     if isinstance(wishes.focus, str):
         yield Unmet("focus", wishes.focus, "no registered tool finds such regions; a box X,Y,W,H works")
-    elif wishes.focus and not cropped:
-        yield Unmet("focus", wishes.focus, "nothing is cropped")
+    elif wishes.focus and not (cropped or (params and params.focus)):
+        yield Unmet("focus", wishes.focus, "nothing is cropped, and no budget is spent on it")
     if wishes.grey and visual.colour != "grey":
         yield Unmet("grey", True, "no tool can remove the colour")
     if wishes.fps and visual.frame_rate and abs(visual.frame_rate / wishes.fps - 1) > 0.002:

@@ -16,6 +16,9 @@ UNBOUNDED = 2**31
 class Geometry(NamedTuple):
     crop: Box | None
     size: Size
+    orientation: int = 1
+    bitonal: bool = False
+    exact: bool = False  # no other size will do
 
 
 def ceiling(limits: Iterable[Limit], name: str, default: float = UNBOUNDED) -> float:
@@ -53,18 +56,32 @@ def wished_geometry(source: Media, wishes: Wishes, rules: tuple[Rule, ...]) -> G
         width, height = width or display[0], height or display[1]
     if not (visual.width and visual.height):
         return Geometry(None, within(size, width or UNBOUNDED, height or UNBOUNDED))
-    if isinstance(wishes.focus, tuple) and (wishes.focus[0] >= visual.width or wishes.focus[1] >= visual.height):
-        raise BadInput(f"the focus lies outside the picture, which is {visual.width}x{visual.height}")
+    whole = 0, 0, visual.width, visual.height
+    crop = inside(wishes.crop, whole, "crop") if wishes.crop else whole
+    focus = inside(wishes.focus, crop, "focus") if isinstance(wishes.focus, tuple) else crop
     if wishes.fit == "cover" and width and height:
-        crop = _cover(visual.width, visual.height, width / height, wishes.focus)
+        crop = _cover(crop, width / height, focus)
         size = (width, height) if wishes.enlarge or (width <= crop[2] and height <= crop[3]) else crop[2:]
-        return Geometry(None if crop[2:] == (visual.width, visual.height) else crop, size)
-    enlarge = wishes.enlarge and bool(width or height)
-    return Geometry(None, within(size, width or UNBOUNDED, height or UNBOUNDED, enlarge=enlarge))
+    else:
+        size = within(
+            crop[2:], width or UNBOUNDED, height or UNBOUNDED, enlarge=wishes.enlarge and bool(width or height)
+        )
+    return Geometry(None if crop == whole else crop, size)
 
 
-def _cover(width: int, height: int, shape: float, focus: object) -> Box:
+def inside(box: Box, area: Box, name: str) -> Box:
+    """The part of a box that lies in an area."""
+    left, top = max(box[0], area[0]), max(box[1], area[1])
+    right, bottom = min(box[0] + box[2], area[0] + area[2]), min(box[1] + box[3], area[1] + area[3])
+    if right <= left or bottom <= top:
+        raise BadInput(
+            f"the {name} lies outside the {'crop' if any(area[:2]) else 'picture'}, which is {area[2]}x{area[3]}"
+        )
+    return left, top, right - left, bottom - top
+
+
+def _cover(area: Box, shape: float, focus: Box) -> Box:
+    (left, top, width, height), (x, y, w, h) = area, focus
     across, down = min(width, max(1, round(height * shape))), min(height, max(1, round(width / shape)))
-    x, y, w, h = focus if isinstance(focus, tuple) else (0, 0, width, height)
-    left, top = round(x + (w - across) / 2), round(y + (h - down) / 2)
-    return max(0, min(left, width - across)), max(0, min(top, height - down)), across, down
+    x, y = round(x + (w - across) / 2), round(y + (h - down) / 2)
+    return max(left, min(x, left + width - across)), max(top, min(y, top + height - down)), across, down

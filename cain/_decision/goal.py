@@ -10,8 +10,10 @@ from cain._formats.languages import language_of
 from cain._formats.names import profile_name
 from cain._formats.table import CODECS, profiles_within
 from cain._model.context import Context, Limit, Names, Part, Playback, Rule
+from cain._model.cuts import Cuts
 from cain._model.media import PICTURES, Audio, Media, Subtitle
-from cain._model.wishes import Wishes
+from cain._model.report import Box
+from cain._model.wishes import Framing, Wishes
 
 Limits = tuple[Limit, ...]
 
@@ -21,6 +23,8 @@ class Request(NamedTuple):
     wishes: Wishes
     extension: str | None = None  # of the output's name
     picture_seconds: float = 3.0
+    framing: Framing | None = None
+    cuts: Cuts | str | None = None  # a scalable source's cut points, or why it has none
 
 
 class Bounds(NamedTuple):
@@ -42,13 +46,13 @@ class Bounds(NamedTuple):
 @dataclass(slots=True, eq=False)
 class Goal:
     source: Media
+    request: Request
     context: Context
     wishes: Wishes
     choice: Choice
     preferred: tuple[Choice, ...]
     rules: tuple[Rule, ...]
     rates: Limits
-    picture_seconds: float
     audio: Audio | None
     shown: Subtitle | None  # the subtitles that the user has to see
     duration: float | None  # after trimming
@@ -80,11 +84,15 @@ class Goal:
         if kind in PICTURES or kind == "text":
             plays = (self.duration or 0) if kind == "animation" else 0
             for rate in rates:
-                seconds = plays if rate.origin == "requested bit rate" else max(plays, self.picture_seconds)
+                seconds = plays if rate.origin == "requested bit rate" else max(plays, self.request.picture_seconds)
                 origin = f"{rate.origin}, for {seconds:.3g} s"
                 sizes += [Limit("bytes", "<=", int(rate.value * seconds / 8), origin)] if seconds else []
             rates = []
         return min(sizes, key=_value, default=None), min(rates, key=_value, default=None)
+
+    @property
+    def focus(self) -> tuple[Box, ...]:
+        return (self.wishes.focus,) if isinstance(self.wishes.focus, tuple) else ()
 
     def weight(self, modality: str) -> float:
         return self.context.priorities.get(modality, 1.0)
@@ -107,13 +115,15 @@ def make_goal(source: Media, request: Request) -> Goal:
     duration, trimmed = _span(source, wishes)
     audio = None if wishes.mute else _track(source.audio, _languages(request, "language"))
     shown = _shown(source, request)
-    geometry = wished_geometry(source, wishes, rules)
+    geometry = Geometry(*request.framing, exact=True) if request.framing else wished_geometry(source, wishes, rules)
     visual = source.visual
     moving = source.kind in ("video", "animation")
-    sized = source.kind in PICTURES and bool(wishes.width or wishes.height)
+    sized = source.kind in PICTURES and bool(wishes.width or wishes.height or geometry.exact)
     visual_needs = {
         "scale": visual and geometry.size != (visual.width, visual.height),
         "crop": geometry.crop,
+        "turn": geometry.orientation != 1,
+        "bitonal": geometry.bitonal,
         "colour": visual and wishes.grey and visual.colour != "grey",
         "frame-rate": moving and visual and wishes.fps and abs((visual.frame_rate or 0) / wishes.fps - 1) > 0.002,
         "quality": visual and wishes.quality,
@@ -130,13 +140,13 @@ def make_goal(source: Media, request: Request) -> Goal:
     }
     return Goal(
         source=source,
+        request=request,
         context=context,
         wishes=wishes,
         choice=choose((wishes.format or "").replace("+", ",").split(","), request.extension),
         preferred=() if wishes.format or request.extension else tuple(_preferred(context)),
         rules=rules,
         rates=tuple(rates),
-        picture_seconds=request.picture_seconds,
         audio=audio,
         shown=shown,
         duration=duration,

@@ -7,6 +7,7 @@ from cain._decision.goal import Bounds, Limits
 from cain._decision.routes import Route
 from cain._model.context import Playback
 from cain._model.media import Audio, Kind, Visual
+from cain._model.report import Params
 
 S = TypeVar("S", Visual, Audio)
 
@@ -34,6 +35,8 @@ class Option(NamedTuple, Generic[S]):
     limits: Limits = ()
     inner: tuple[int, int] | None = None
     peak: int | None = None
+    cut: Params | None = None
+    near: bool = False  # a cut that is as good as a copy
 
 
 class Rank(NamedTuple):

@@ -36,6 +36,9 @@ class Search:
         adaptations = [adaptation for cat in cats for adaptation in cat.adaptations]
         starts = single_routes(goal.source, adaptations)
         self._try(sorted(starts, key=lambda route: self.ranks.get(route.last.kind, 0)))
+        # A cut reaches only some sizes, so it is no link like the others; it is put first afterwards.
+        adaptations = [adaptation for adaptation in adaptations if "cut" not in adaptation.operations]
+        starts = [route for route in starts if "cut" not in route.operations]
         if kinds := {kind for kind in self.ranks if self._is_open(kind, starts, adaptations)}:
             self._try(chains(goal.source, starts, adaptations, kinds, self._relevant(kinds)))
 

@@ -35,7 +35,11 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
     params = {k: v for name in route.last.operations & pending.keys() for k, v in pending[name].items()}
     size, rate = goal.budget(candidate.kind, candidate.container, candidate.playback)
     lossy = any(not codec_named(s.codec).lossless for s in (final.visual, *final.audio) if s)
-    grows = wishes.enlarge or final.kind != goal.source.kind or "budget" not in route.operations
+    if candidate.visual and (cut := candidate.visual.cut):
+        quality = wishes.quality if "quality" in route.operations else None
+        cut = replace(cut, quality=quality, max_bytes=size and size.value, keep_metadata=wishes.keep_metadata)
+        return (Step(route.last.cat, final, cut),)
+    grows = wishes.enlarge or goal.geometry.exact or final.kind != goal.source.kind or "budget" not in route.operations
     last = Params(
         **params,
         inner=inner,
@@ -48,6 +52,8 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         frugal=bool(size) and goal.context.frugal and not wishes.max_bytes,
         preferred_bytes=goal.source.bytes if fitted and not grows else None,
         keep_metadata=wishes.keep_metadata,
+        orientation=goal.geometry.orientation if "turn" in route.operations else 1,
+        bitonal=goal.geometry.bitonal and "bitonal" in route.operations,
     )
     return (*steps, Step(route.last.cat, final, last))
 

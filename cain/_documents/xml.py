@@ -78,7 +78,8 @@ def text_of(element: Element | None) -> str | None:
 
 
 def fault(name: str, element: Element, message: str) -> BadInput:
-    return BadInput(f"{name}, line {element.sourceline}: element {local(element)}: {message}")
+    line = f", line {element.sourceline}" if element.sourceline else ""  # a style sheet's result has no lines
+    return BadInput(f"{name}{line}: element {local(element)}: {message}")
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:

@@ -1,14 +1,14 @@
 """From a source and a request to a verified result, taking the next best plan when a tool fails."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from cain._decision import Decision, Request, decide
 from cain._engine.finishing import copy_original, finish
 from cain._engine.running import Progress, Runner
+from cain._engine.source import Source
 from cain._engine.verifying import verify_limits
 from cain._errors import CainError, NothingFits, TooLarge, ToolFailed
 from cain._model.capabilities import Capabilities
@@ -19,19 +19,8 @@ from cain._registry import Registry
 from cain._settings import settings
 
 
-class Start(NamedTuple):
-    """What the steps begin from."""
-
-    path: Path
-    media: Media
-    steps: tuple[Step, ...]
-
-
-Shortcut = Callable[[Start], Start]  # may give a smaller stand-in for the source
-
-
-def plan_for(media: Media, request: Request, tools: Registry) -> Decision:
-    decision = decide(media, request, tools.capabilities)
+def plan_for(source: Source, request: Request, tools: Registry) -> Decision:
+    decision = decide(source.media, request._replace(cuts=source.cuts()), tools.capabilities)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
     if not broken:
         return decision
@@ -39,13 +28,7 @@ def plan_for(media: Media, request: Request, tools: Registry) -> Decision:
 
 
 def carry_out(
-    source: Path,
-    request: Request,
-    first: Decision,
-    tools: Registry,
-    folder: Path,
-    progress: Progress,
-    shortcut: Shortcut | None = None,
+    source: Source, first: Decision, tools: Registry, folder: Path, progress: Progress
 ) -> tuple[Path, Report]:
     """The result lies below `folder`, which is the run's own and which the caller removes."""
     decision, cats, may_copy = first, tools.capabilities, True
@@ -54,7 +37,7 @@ def carry_out(
         attempt = Path(tempfile.mkdtemp(dir=folder)) if failures else folder
         runner = Runner(tools.tools, attempt, progress)
         try:
-            path, report = _attempt(source, decision, runner, attempt, progress, shortcut)
+            path, report = _attempt(source, decision, runner, attempt, progress)
         except (ToolFailed, NothingFits) as error:
             if not decision.report.steps:
                 raise
@@ -65,7 +48,7 @@ def carry_out(
             else:
                 cats = _without(cats, step)
             try:
-                decision = decide(first.report.source, request, cats, may_copy)
+                decision = decide(first.report.source, first.goal.request, cats, may_copy)
             except NothingFits:
                 raise failures[0][1] from None
             # A fault is no reason to hand over less than was planned; a budget that cannot be met is.
@@ -89,15 +72,14 @@ def _without(cats: Sequence[Capabilities], step: Step) -> list[Capabilities]:
 
 
 def _attempt(
-    source: Path, decision: Decision, runner: Runner, folder: Path, progress: Progress, shortcut: Shortcut | None
+    source: Source, decision: Decision, runner: Runner, folder: Path, progress: Progress
 ) -> tuple[Path, Report]:
     report, goal = decision.report, decision.goal
-    path, made = source, report.source
+    path, made = source.file, report.source
     if report.steps:
         for step in report.steps:
             _check_size(step.target)
-        start = Start(source, report.source, report.steps)
-        result, made = runner.run(*(shortcut(start) if shortcut else start))
+        result, made = runner.run(*source.start(report.steps))
         assert isinstance(result, Path)
         path, report = result, replace(report, unmet=(*report.unmet, *runner.notes))
         if decision.original and (made.bytes or 0) > (report.source.bytes or 0):
@@ -106,7 +88,7 @@ def _attempt(
             kept = (unmet for unmet in decision.original.unmet if unmet.property not in {s.property for s in skipped})
             report, made = replace(decision.original, unmet=(*kept, *skipped)), report.source
     if not report.steps:
-        path = copy_original(source, made, folder)
+        path = copy_original(source.file, made, folder)
     needs_index = any(limit.property == "index_first" for rule in goal.rules for limit in rule.limits)
     path, made = finish(path, made, goal.wishes.keep_metadata, needs_index, progress)
     if report.steps:

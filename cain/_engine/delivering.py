@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -59,23 +59,35 @@ def adapt_file(
     def destination(media: Media) -> Path:
         return Path(output) if extension else Path(output, name_for(source.path or path, media))
 
-    def guard(target: Path) -> Path:
-        for given in (path, *(other.path for other in sources if other.path)):
-            if os.path.exists(target) and os.path.samefile(target, given):
-                raise BadInput(f"the output {target} would overwrite the source; give another name or folder")
-        if os.path.exists(target) and not os.path.isfile(target):
-            raise BadInput(f"the output {target} exists and is not a regular file")
-        return target
-
-    folder = guard(destination(decision.report.description)).parent
+    inputs = [path, *(other.path for other in sources if other.path)]
+    folder = _guarded(destination(decision.report.description), inputs).parent
     try:
         with _workplace(folder) as work:
-            result, report = carry_out(source.path, request, decision, tools, work, progress)
-            target = guard(claim(destination(report.description)))
+            result, report = carry_out(source, decision, tools, work, progress)
+            target = _guarded(claim(destination(report.description)), inputs)
             os.replace(result, target)
     except OSError as error:
         raise from_os_error(error, f"write to {folder}") from None
     return replace(report, variation=decision.report.variation, _path=target)
+
+
+def _guarded(target: Path, inputs: Iterable[Path]) -> Path:
+    if os.path.exists(target) and any(os.path.exists(given) and os.path.samefile(target, given) for given in inputs):
+        raise BadInput(f"the output {target} would overwrite the source; give another name or folder")
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise BadInput(f"the output {target} exists and is not a regular file")
+    return target
+
+
+@contextmanager
+def written_whole(target: Path, inputs: Iterable[Path]) -> Iterator[Path]:
+    """A path to write, in a folder of its own, which becomes the target if all goes well."""
+    try:
+        with _workplace(_guarded(target, inputs).parent) as work:
+            yield (partial := work / f"result{target.suffix}")
+            os.replace(partial, target)
+    except OSError as error:
+        raise from_os_error(error, f"write {target}") from None
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from cain._decision import Decision, Request
 from cain._decision.variations import nearest
@@ -10,16 +9,12 @@ from cain._documents.didl import variations
 from cain._documents.text import parse_json, read_document, syntax_of
 from cain._documents.xml import local, parse_xml
 from cain._engine.adapting import plan_for
+from cain._engine.source import Source
 from cain._errors import BadInput, NothingFits
 from cain._model.media import Media
 from cain._pictures.opening import picture_format
 from cain._probe import head_of, probe
 from cain._registry import Registry
-
-
-class Source(NamedTuple):
-    media: Media
-    path: Path | None  # None where only a description is at hand
 
 
 def read_description(data: bytes, name: str) -> Media:
@@ -49,7 +44,7 @@ def decide_on(path: Path, sources: list[Source], request: Request, tools: Regist
     planned, refusals = [], []
     for source in sources:
         try:
-            planned.append((source, plan_for(source.media, request, tools)))
+            planned.append((source, plan_for(source, request, tools)))
         except NothingFits as refusal:
             refusals.append(refusal)
     if not planned:

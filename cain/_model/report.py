@@ -29,6 +29,11 @@ class Params:
     preferred_bytes: int | None = None  # the source's, where it fitted: stay under it, but do not fail for it
     frugal: bool = False  # do not raise the quality to use up max_bytes
     keep_metadata: bool = False
+    orientation: int = 1  # the EXIF code of a turn to make after scaling
+    bitonal: bool = False
+    focus: tuple[Box, ...] = ()  # what should get the quality, in the input
+    reduce: int | None = None  # of a cut: how often it halves the picture
+    region: Box | None = None  # of a cut: what must be kept whole; `crop` is the tiles around it
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +110,7 @@ class Report:
     def output(self) -> Output:
         made, given = self.description, self.source.visual
         crop = next((step.params.crop for step in self.steps if step.params.crop), None)
+        crop = (self.steps[1:] and self.steps[0].params.region) or crop  # the next tool trims a cut's spare tiles
         if not crop and made.visual and given and given.width and given.height:
             crop = (0, 0, given.width, given.height)
         width, height = (made.visual.width, made.visual.height) if made.visual else (None, None)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from cain import _quantities as quantities
 from cain._errors import BadInput
+from cain._model.report import Box
 
 T = TypeVar("T")
 
@@ -51,16 +52,21 @@ def _language(value: Any) -> str:
     return tag
 
 
-def _focus(value: Any) -> str | tuple[int, ...] | None:
+def _focus(value: Any) -> str | Box | None:
     text = _word(",".join(map(str, value)) if isinstance(value, tuple | list) else value)
     if text[0].isalpha():
         return None if text.lower() == "none" else text.lower()
-    if not re.fullmatch(r"\d+( *, *\d+){3}", text, re.ASCII):
-        raise ValueError("expected none, a method, a concept or a box X,Y,W,H")
-    box = tuple(int(part) for part in text.split(","))
-    if not (box[2] and box[3]):
+    return _box(text, "none, a method, a concept or ")
+
+
+def _box(value: Any, others: str = "") -> Box:
+    text = _word(",".join(map(str, value)) if isinstance(value, tuple | list) else value)
+    if not re.fullmatch(r"\d{1,9}( *, *\d{1,9}){3}", text, re.ASCII):
+        raise ValueError(f"expected {others}a box X,Y,W,H")
+    x, y, width, height = map(int, text.split(","))
+    if not (width and height):
         raise ValueError("the box is empty")
-    return box
+    return x, y, width, height
 
 
 def _level(value: Any) -> float:
@@ -86,7 +92,8 @@ class Wishes:
     height: int | None = _option(None, _pixels, "N", "The greatest height, in pixels.")
     fit: str = _choice("contain", "contain|cover", "Fit inside the size, or crop to its shape.")
     enlarge: bool = _switch("Scale a smaller source up to the size.")
-    focus: str | tuple[int, ...] | None = _option(None, _focus, "X,Y,W,H", "What a crop should keep.")
+    crop: Box | None = _option(None, _box, "X,Y,W,H", "Take only this part, before any scaling.")
+    focus: str | Box | None = _option(None, _focus, "X,Y,W,H", "What a crop keeps and a budget favours.")
     quality: int | None = _option(
         None, partial(quantities.parse_count, most=100), "N", "From 1 to 100, for lossy formats."
     )
@@ -104,6 +111,15 @@ class Wishes:
     keep_metadata: bool = _switch("Keep the location and serial numbers.")
     as_: str | None = _choice(None, "image|animation|video|audio|text|slideshow|summary", "Change the modality.")
     cat: str | None = _option(None, _word, "NAME", "Use only this tool.")
+
+
+class Framing(NamedTuple):
+    """A geometry that is ordered exactly, where wishes would give the nearest."""
+
+    crop: Box | None
+    size: tuple[int, int]  # after the turn
+    orientation: int = 1
+    bitonal: bool = False
 
 
 OPTIONS = {item.name: Option(item.name.rstrip("_"), *item.metadata["option"]) for item in fields(Wishes)}

@@ -58,7 +58,10 @@ def _transform(profile: bytes, mode: str) -> Any:
 def colour_space_of(image: Image.Image) -> str:
     if image.mode in ("CMYK", "LAB"):
         return image.mode.lower()
-    profile = profile_of(image)
+    return profiled_space(profile_of(image))
+
+
+def profiled_space(profile: bytes | None) -> str:
     return "icc" if profile and _transform(profile, "L" if profile[16:20] == b"GRAY" else "RGB") else "srgb"
 
 

@@ -46,6 +46,15 @@ def read_frames(path: Path, media: Media, size: Size, crop: Box | None = None, p
                     frame = _upright(image, turn, size, crop)
                     yield Frame(frame.copy() if frame is image else frame, shown_for(image.info.get("duration", 0)))
             return
+        if media.format in ("jp2", "j2k"):
+            from cain._pictures import openjpeg
+
+            if openjpeg.library():
+                image, area = openjpeg.decode(path, media.format, size, crop)
+                still = to_srgb(resized(image, size, area), profile_of(image))
+                still.info = {}
+                yield Frame(still)
+                return
         try:
             with open_picture(path, media.format) as image:
                 if page > 1:
@@ -54,7 +63,7 @@ def read_frames(path: Path, media: Media, size: Size, crop: Box | None = None, p
                 # Pillow turns a TIFF upright by itself.
                 still = _upright(image, 1 if media.format == "tiff" else orientation_of(image), size, crop)
         except DAMAGE:
-            if media.format not in ("avif", "jp2", "j2k"):
+            if media.format != "avif":
                 raise
             assert media.visual
             still = _upright(_second_opinion(path, media), media.visual.orientation, size, crop)
@@ -88,6 +97,10 @@ def resized(image: Image.Image, size: Size, area: Area | None = None) -> Image.I
     return image.resize(size, Image.Resampling.LANCZOS, area, reducing_gap=2 * _MARGIN)
 
 
+def turned(image: Image.Image, orientation: int) -> Image.Image:
+    return image.transpose(_UPRIGHT[orientation]) if orientation in _UPRIGHT else image
+
+
 def _upright(image: Image.Image, turn: int, size: Size, crop: Box | None) -> Image.Image:
     """Crop and scale as stored, so that turning and colour conversion handle few pixels."""
     (width, height), profile = image.size, profile_of(image)
@@ -102,7 +115,7 @@ def _upright(image: Image.Image, turn: int, size: Size, crop: Box | None) -> Ima
     image.load()
     right, bottom = min((x + w) * scale, image.width), min((y + h) * scale, image.height)
     picture = to_srgb(resized(plain_samples(image), size, (x * scale, y * scale, right, bottom)), profile)
-    picture = picture.transpose(_UPRIGHT[turn]) if turn in _UPRIGHT else picture
+    picture = turned(picture, turn)
     if picture is image and hasattr(image, "n_frames"):
         return image.copy()
     picture.info = {}
@@ -110,7 +123,7 @@ def _upright(image: Image.Image, turn: int, size: Size, crop: Box | None) -> Ima
 
 
 def _second_opinion(path: Path, media: Media) -> Image.Image:
-    """ffmpeg decodes some AVIF with alpha, and some JPEG 2000, that Pillow does not."""
+    """ffmpeg decodes some AVIF with alpha that Pillow does not."""
     from cain._probe.timed import open_timed
 
     with open_timed(path) as container:

@@ -1,7 +1,6 @@
 """Describe a still or animated picture from its headers."""
 
 import math
-import struct
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,7 +11,7 @@ from cain._errors import BadInput, TooLarge
 from cain._formats.table import CONTAINERS
 from cain._model.media import Media, Visual
 from cain._pictures import structure
-from cain._pictures.colour import colour_space_of
+from cain._pictures.colour import colour_space_of, profiled_space
 from cain._pictures.decoding import shown_for
 from cain._pictures.opening import DAMAGE, check_pixels, open_picture, orientation_of, reading
 from cain._pictures.privacy import has_private_metadata
@@ -24,7 +23,8 @@ def probe_picture(path: Path, container: str, page: int) -> Media:
     with reading(path.name, container), structure.mapped(path) as data:
         media = Media(kind="image", format=container, bytes=len(data))
         if container in ("jp2", "j2k"):
-            media = replace(media, visual=_jpeg2000(data, container, path.name))
+            structure.check_whole(data, container)
+            media = replace(media, visual=_jpeg2000(path))
         else:
             try:
                 with open_picture(path, container) as image:
@@ -140,27 +140,23 @@ def _visual(image: Image.Image, container: str, data: Bytes) -> Visual:
     )
 
 
-def _jpeg2000(data: Bytes, container: str, name: str) -> Visual:
-    """From the SIZ marker, since each decoder fails on some valid files."""
-    boxes = {box.name: box for box in reversed(list(structure.boxes(data)))} if container == "jp2" else {}
-    if container == "jp2" and b"jp2c" not in boxes:
-        raise Truncated
-    start = boxes[b"jp2c"].start if boxes else 0
-    right, bottom, left, top, *_, components, depth = struct.unpack_from(">8IHB", data, start + 8)
-    if right <= left or bottom <= top or not components:
-        raise ValueError("the picture has no area")
-    check_pixels(right - left, bottom - top, name)
-    header = boxes.get(b"jp2h")
-    palette = header and any(box.name == b"pclr" for box in structure.boxes(data, header.start, header.end))
-    grey = components < 3 and not palette
+def _jpeg2000(path: Path) -> Visual:
+    """From the headers, since each decoder fails on some valid files."""
+    from cain._jpeg2000.boxes import CMYK
+    from cain._jpeg2000.outline import outline_of
+
+    (across, down, components), _, space, profile, palette = outline_of(path)
+    check_pixels(across.length, down.length * -(-len(components) // 4), path.name)
+    grey = len(components) < 3 and not palette
     return Visual(
         codec="jpeg2000",
-        width=right - left,
-        height=bottom - top,
-        bit_depth=(depth & 127) + 1,
+        width=across.length,
+        height=down.length,
+        bit_depth=(components[0].depth & 127) + 1,
         colour="grey" if grey else "colour",
         colour_bits=8 if grey else 24,
-        alpha=components in (2, 4),
+        alpha=len(components) in (2, 4) and space != CMYK,
+        colour_space="cmyk" if space == CMYK else profiled_space(profile),
     )
 
 

@@ -16,6 +16,7 @@ from cain._decision.options import Candidate
 from cain._decision.routes import Route
 from cain._decision.steps import steps_of
 from cain._engine.running import Runner
+from cain._engine.source import Source
 from cain._engine.verifying import inspect, verify_limits
 from cain._errors import CainError, ToolFailed
 from cain._formats.table import CODECS, CONTAINERS, RAW
@@ -24,8 +25,8 @@ from cain._model.context import Context, Names, Playback
 from cain._model.media import PICTURES, Kind, Media
 from cain._model.raw import Raw
 from cain._model.report import Step
-from cain._model.wishes import Wishes
-from cain._pictures.decoding import read_frames
+from cain._model.wishes import Framing, Wishes
+from cain._pictures.decoding import read_frames, turned
 from cain._registry import Tool, samples
 
 _WISHES: dict[str, dict[str, Any]] = {
@@ -39,7 +40,11 @@ _WISHES: dict[str, dict[str, Any]] = {
     "quality": {"quality": 40},
     "budget": {"max_bytes": 14_000},
     "copy": {},
+    "focus": {"max_bytes": 14_000, "focus": (0, 0, 96, 96)},
+    "turn": {},
+    "bitonal": {"grey": True},
 }
+_FRAMINGS = {"turn": Framing(None, (90, 110), 7), "bitonal": Framing(None, (110, 90), bitonal=True)}
 _TYPICAL = {"image": "png", "animation": "gif", "video": "mp4", "audio": "wav", "text": "text"}
 
 
@@ -111,7 +116,9 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
         density = CODECS[CONTAINERS[case.output].visual[0]].density
         wishes = replace(wishes, max_bytes=int(2000 + 1000 * density) * (1 if adaptation.kind == "image" else 4))
     playback = Playback(containers=Names((case.output,)))
-    goal = make_goal(media, Request(Context(playbacks=(playback,)), wishes))
+    cuts = Source(media, source).cuts() if isinstance(source, Path) else None
+    framing = _FRAMINGS.get(case.operation or "")
+    goal = make_goal(media, Request(Context(playbacks=(playback,)), wishes, framing=framing, cuts=cuts))
     goal.may_copy = case.operation == "copy"
     route = Route((), adaptation, adaptation.operations, adaptation.cost)
     candidate = evaluate(goal, route, CONTAINERS[case.output], playback, 0)
@@ -155,6 +162,9 @@ def _judge_picture(picture: Image.Image, given: Media, step: Step) -> None:
     if crop := step.params.crop:
         expected = expected.crop((crop[0], crop[1], crop[0] + crop[2], crop[1] + crop[3]))
     expected = expected.convert("L") if step.target.visual.colour == "grey" else expected
+    expected = turned(
+        expected.point(lambda n: 255 * (n >= 128)) if step.params.bitonal else expected, step.params.orientation
+    )
     grids = (image.convert("RGB").resize((6, 6), Image.Resampling.BOX) for image in (picture, expected))
     if (error := sum(ImageStat.Stat(ImageChops.difference(*grids)).mean) / 3) > 12:
         raise ToolFailed(f"the picture is not the one that was asked for: its colours are {error:.0f} levels off")

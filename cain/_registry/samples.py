@@ -79,6 +79,10 @@ def write_sample(
     if kind == "text":
         cue = "WEBVTT\n\n00:00.000 --> 00:02.000\n" if container == "vtt" else ""
         path.write_text(f"{cue}The sun crosses a range of hills.\n")
+    elif container in ("jp2", "j2k"):
+        landscape(size).save(
+            path, pillow_format(container), mct=1, quality_layers=[200, 50, 10, 1], tile_size=(128, 128)
+        )
     elif kind == "image":
         landscape(size).save(path, pillow_format(container))
     elif kind == "animation":

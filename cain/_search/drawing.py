@@ -1,14 +1,13 @@
 """A sheet of search results, and a plot of drift."""
 
-import os
-import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from cain._errors import BadInput, CainError, from_os_error
+from cain._engine.delivering import written_whole
+from cain._errors import BadInput, CainError
 from cain._pictures.colour import onto_white
 from cain._search.describing import read_picture
 from cain._search.searching import Match, of_colours
@@ -21,14 +20,9 @@ _INKS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000
 
 def write_whole(path: Path, write: Callable[[Path], object], sources: Sequence[Path]) -> None:
     """Under a temporary name first, and never over a source."""
-    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
-        raise BadInput(f"the output {path} would overwrite a source")
     try:
-        with tempfile.TemporaryDirectory(prefix=".cain-", dir=path.parent) as folder:
-            write(Path(folder, path.name))
-            os.replace(Path(folder, path.name), path)
-    except OSError as error:
-        raise from_os_error(error, f"write {path}") from None
+        with written_whole(path, sources) as partial:
+            write(partial)
     except (ValueError, KeyError):
         raise BadInput(f"{path} needs a picture's extension, such as .png") from None
 

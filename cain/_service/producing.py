@@ -5,7 +5,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -17,11 +16,10 @@ from cain._engine.delivering import name_for
 from cain._errors import Cancelled, Unavailable
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.report import Report, stated
-from cain._probe import probe
 from cain._registry import Registry, registry
-from cain._service.pyramids import reduced_start
+from cain._service.stored import source_of
 from cain._store import results, store
-from cain._store.assets import Asset, digest_of, path_of
+from cain._store.assets import Asset, digest_of
 
 _REPLACED = ("action", "steps", "streams", "output", "distance")
 _EXTENDED = ("reasons", "unmet", "rejected")
@@ -88,16 +86,11 @@ def lane_of(plan: Report) -> str:
     return "pictures" if {plan.source.kind, plan.description.kind} <= PICTURES else "timed"
 
 
-def media_of(source: Asset | Path, request: Request) -> Media:
-    if isinstance(source, Asset) and request.wishes.page == 1:
-        return source.media
-    return probe(path_of(source), request.wishes.page)
-
-
 def produce(source: Asset | Path, request: Request, cache: bool = True) -> Product:
     tools, asset = registry(), source if isinstance(source, Asset) else None
-    decision = plan_for(media_of(source, request), request, tools)
-    plan, path = decision.report, path_of(source)
+    given = source_of(source, request.wishes.page)
+    decision = plan_for(given, request, tools)
+    plan, path = decision.report, given.file
     identity = asset.id if asset else digest_of(path) if cache else ""
 
     def product(result: results.Result, cached: bool) -> Product:
@@ -115,8 +108,7 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
         if cache and (result := results.find(key)):
             return product(result, True)
         with lane.working:
-            shortcut = partial(reduced_start, asset, tools) if asset else None
-            made, report = carry_out(path, request, decision, tools, folder, _tick, shortcut)
+            made, report = carry_out(given, decision, tools, folder, _tick)
         changes = _changes(plan, report, source.name)
         if not cache:
             return product(results.Result(made.open("rb"), "", made.stat().st_size, changes), False)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cain._decision.geometry import within
-from cain._engine.adapting import Start
+from cain._engine.source import Start
 from cain._model.media import Media
 from cain._pictures.decoding import read_frames, resized
 from cain._pictures.opening import pillow_format
@@ -45,11 +45,12 @@ def reduced_start(asset: Asset, tools: Registry, start: Start) -> Start:
     given, wanted, params = media.visual, step.target.visual, step.params
     if not (given and given.width and given.height and wanted and wanted.width and wanted.height):
         return start
-    if params.keep_metadata or params.page > 1 or (params.quality or 0) > 85:
+    if params.keep_metadata or params.reduce is not None or params.page > 1 or (params.quality or 0) > 85:
         return start
     x, y, w, h = params.crop or (0, 0, given.width, given.height)
     spare = 1.5 if params.crop else 1  # a crop's edges are rounded to the level's pixels
-    needed = spare * wanted.width * given.width / w, spare * wanted.height * given.height / h
+    width, height = (wanted.height, wanted.width) if params.orientation > 4 else (wanted.width, wanted.height)
+    needed = spare * width * given.width / w, spare * height * given.height / h
     size = next((s for s in reversed(_levels(media)) if s[0] >= needed[0] and s[1] >= needed[1]), None)
     if not size:
         return start

@@ -8,7 +8,8 @@ from typing import Protocol
 from cain._engine.adapting import plan_for
 from cain._registry import registry
 from cain._service.orders import Order
-from cain._service.producing import lane_of, media_of
+from cain._service.producing import lane_of
+from cain._service.stored import source_of
 from cain._store import jobs, store
 from cain._store.assets import Asset
 
@@ -42,7 +43,7 @@ def queue() -> Queue:
 def submit(source: Asset | Path, order: Order) -> str:
     """Plan first, so that a request which cannot be met is refused at once."""
     request, identity = order.request(), secrets.token_hex(16)
-    lane = lane_of(plan_for(media_of(source, request), request, registry()).report)
+    lane = lane_of(plan_for(source_of(source, request.wishes.page), request, registry()).report)
     asset = source.id if isinstance(source, Asset) else None
     if isinstance(source, Path):
         store().blobs.put(f"{jobs.folder(identity, None)}/source", source)

@@ -8,7 +8,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 from cain._engine.adapting import carry_out, plan_for
@@ -17,9 +16,8 @@ from cain._engine.running import Progress
 from cain._errors import BadInput, CainError, Cancelled, DiskFull, NothingFits, is_disk_full
 from cain._registry import registry
 from cain._service.orders import Order
-from cain._service.producing import media_of
-from cain._service.pyramids import reduced_start
 from cain._service.queue import LANES, queue
+from cain._service.stored import source_of
 from cain._settings import settings
 from cain._store import assets, housekeeping, jobs, pictures, store
 from cain._store.jobs import Job
@@ -128,10 +126,10 @@ def _make(job: Job, progress: Progress) -> None:
     path = asset.path if asset else kept.blobs.local(f"{home}/source")
     if not path:
         raise BadInput("the job's source is missing from the store")
-    decision = plan_for(media_of(asset or path, request), request, tools)
+    source = source_of(asset or path, request.wishes.page)
+    decision = plan_for(source, request, tools)
     with kept.workspace.folder() as folder:
-        shortcut = partial(reduced_start, asset, tools) if asset else None
-        made, report = carry_out(path, request, decision, tools, folder, progress, shortcut)
+        made, report = carry_out(source, decision, tools, folder, progress)
         # Named by the lease, so that a worker which has lost the job cannot replace another's result.
         result = {"blob": f"{home}/{job.lease}", "digest": assets.digest_of(made), "mime": report.description.mime}
         kept.blobs.put(result["blob"], made)

@@ -47,12 +47,7 @@ class Encoder:
                 # Pillow writes EXIF's sub-directories only without compression.
                 return {} if self.task.params.keep_metadata else {"compression": "tiff_adobe_deflate"}
             case "jpeg2000":
-                lossy = {"irreversible": True, "quality_mode": "dB", "quality_layers": [22 + quality * 0.24]}
-                options = {
-                    "no_jp2": self.task.target.format == "j2k",
-                    "mct": int(image.mode.startswith("RGB")),
-                }
-                return options | (lossy if quality < 100 else {})
+                return _scalable(image, quality) | {"no_jp2": self.task.target.format == "j2k"}
         return {}
 
     def _timing(self, frames: list[Frame]) -> dict[str, Any]:
@@ -115,6 +110,25 @@ class Encoder:
         if self.codec.name == "png" and self.task.target.kind == "animation" and self.visual.colour != "grey":
             return image.convert("RGBA" if self.visual.alpha else "RGB")
         return image
+
+
+def _scalable(image: Image.Image, quality: int) -> dict[str, Any]:
+    """JPEG 2000 that is made for cutting. Each packet costs two bytes, so small pictures get few."""
+    pixels, top = image.width * image.height, 22 + quality * 0.24  # decibels
+    steps = (6, 3) if pixels <= 2**16 else (14, 10, 6, 3) if pixels <= 2**20 else (16, 12, 9, 6, 4, 2)
+    halvings = min(6, (max(image.size) // 48).bit_length(), min(image.size).bit_length() - 1)
+    exact = quality == 100 or pixels <= 256  # OpenJPEG misses its target on a handful of samples
+    return {
+        "mct": int(image.mode.startswith("RGB")),
+        "irreversible": not exact,
+        "quality_mode": "dB",
+        "quality_layers": [*(top - step for step in steps), 0 if exact else top],
+        "num_resolutions": halvings + 1,
+        "progression": "RPCL",
+        "precinct_size": (128, 128) if 2**16 < pixels <= 2**20 and halvings < 6 else (256, 256),
+        "tile_size": (1024, 1024) if pixels > 2**22 else None,
+        "plt": True,
+    }
 
 
 def _hard_edged(image: Image.Image) -> Image.Image:

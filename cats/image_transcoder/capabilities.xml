@@ -1,10 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<CAT xmlns="urn:cain:capabilities:1" name="image-transcoder" version="1" category="transcoder">
+<CAT xmlns="urn:cain:capabilities:1" name="image-transcoder" version="2" category="transcoder">
   <Summary>Converts, resizes and crops still and animated pictures, and decodes and encodes raw ones.</Summary>
   <Adaptation cost="2">
     <From kinds="image" formats="png jpeg webp avif gif tiff bmp ppm jp2 j2k heic pcx qoi raw"/>
     <To kind="image" formats="jpeg png webp avif gif tiff bmp ppm jp2 j2k raw"/>
-    <Operations>scale crop colour page quality budget</Operations>
+    <Operations>scale crop colour page quality budget turn bitonal</Operations>
   </Adaptation>
   <Adaptation cost="5">
     <From kinds="animation" formats="gif webp png avif raw"/>
@@ -14,7 +14,7 @@
   <Adaptation cost="2">
     <From kinds="animation" formats="gif webp png avif"/>
     <To kind="image" formats="jpeg png webp avif gif tiff bmp ppm jp2 j2k raw"/>
-    <Operations>scale crop colour trim quality budget</Operations>
+    <Operations>scale crop colour trim quality budget turn bitonal</Operations>
   </Adaptation>
   <Encoder codec="png" cost="1"/>
   <Encoder codec="webp" cost="2"/>

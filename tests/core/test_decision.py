@@ -40,7 +40,7 @@ def test_each_reason_has_its_value_limit_and_origin():
     report = plan(PHOTO, ued(display=(176, 144)))
     assert ("width", 3264, 176, "terminal display") in report.reasons
     assert report.distance == pytest.approx(1 - 176 / 3264, abs=0.03)
-    assert report.rejected == (("av-transcoder", "does not read jpeg (image)"),)
+    assert dict(report.rejected)["av-transcoder"] == "does not read jpeg (image)"
 
 
 def test_a_wish_is_cut_down_to_the_limits_and_listed():
