@@ -1,7 +1,7 @@
 """CAIN adapts media to the device, network and person that will receive it.
 
-The public interface is the names in ``__all__``, `cain.cat`, `cain.descriptors` and `cain.web.create_app`.
-Everything else is private.
+The public interface is the names in ``__all__``, `cain.cat`, `cain.descriptors`, `cain.ontology` and
+`cain.web.create_app`. Everything else is private.
 """
 
 from importlib import import_module
@@ -11,8 +11,10 @@ from cain._errors import BadInput, CainError, NothingFits
 
 if TYPE_CHECKING:
     from cain._api import adapt, describe, plan, transform
+    from cain._labels_api import label
     from cain._model.media import Media
     from cain._model.report import Report
+    from cain._regions_api import regions
     from cain._search_api import compare, extract, index, search
 
 __version__ = "0.1.0"
@@ -27,7 +29,9 @@ __all__ = [
     "describe",
     "extract",
     "index",
+    "label",
     "plan",
+    "regions",
     "search",
     "transform",
 ]
@@ -36,6 +40,8 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api"),
     **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
+    "label": "_labels_api",
+    "regions": "_regions_api",
     "Media": "_model.media",
     "Report": "_model.report",
 }

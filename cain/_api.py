@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from cain._engine.delivering import adapt_file
-from cain._engine.requests import Place, context_from, make_request
+from cain._engine.requests import Place, own_request
 from cain._engine.running import rising
 from cain._engine.sources import decide_on, read_sources
 from cain._errors import BadInput
@@ -29,6 +29,8 @@ class Options(TypedDict, total=False):
     enlarge: bool | None
     crop: str | tuple[int, int, int, int] | None
     focus: str | tuple[int, int, int, int] | None
+    domain: Place | None
+    zoom: bool | None
     quality: int | None
     grey: bool | None
     page: int | None
@@ -52,21 +54,30 @@ def adapt(
     *,
     ued: Place | None = None,
     device: Place | None = None,
+    description: Place | None = None,
     progress: Callable[[float], None] | None = None,
     **options: Unpack[Options],
 ) -> Report:
     """Write the nearest version of `source` that fits, and say how it was chosen.
 
-    An `output` that is a folder, or ends in `/`, lets the decision pick the format. `progress` is
-    called with 0 to 1. Raises BadInput, NothingFits or another CainError, and then leaves no file.
+    An `output` that is a folder, or ends in `/`, lets the decision pick the format. `description` is MPEG-7
+    about the source. `progress` is called with 0 to 1.
+    Raises BadInput, NothingFits or another CainError, and then leaves no file.
     """
-    request = make_request(context_from(ued, device), options)
+    request = own_request(ued, device, options, description)
     return adapt_file(Path(source), output, request, rising(progress or (lambda _: None)))
 
 
-def plan(source: Place, *, ued: Place | None = None, device: Place | None = None, **options: Unpack[Options]) -> Report:
+def plan(
+    source: Place,
+    *,
+    ued: Place | None = None,
+    device: Place | None = None,
+    description: Place | None = None,
+    **options: Unpack[Options],
+) -> Report:
     """What `adapt` would do. `source` may be a description in place of the media."""
-    request = make_request(context_from(ued, device), options)
+    request = own_request(ued, device, options, description)
     return decide_on(Path(source), read_sources(Path(source), request.wishes.page), request, registry())[1].report
 
 

@@ -55,9 +55,11 @@ def _version() -> str:
 
 
 def _loads(tool: Tool) -> str:
-    tool.load()
+    tool.load_declared()
     codecs = {codec for adaptation in tool.capabilities.adaptations for codec in adaptation.encoders}
-    return f"{tool.origin}; writes {' '.join(sorted(codecs))}"
+    methods = {method for finds in tool.capabilities.finds for method in finds.methods}
+    deeds = (f"{verb} {' '.join(sorted(names))}" for verb, names in (("writes", codecs), ("finds", methods)) if names)
+    return "; ".join((tool.origin, *deeds))
 
 
 def _adapts(kind: Kind, container: str) -> str:

@@ -68,6 +68,8 @@ class Settings:
     max_document_depth: int = _setting(100, parse_count, "Nesting of an XML or JSON document.")
     step_seconds: float = _setting(86_400.0, parse_span, "Time for one step on video or sound.")
     picture_step_seconds: float = _setting(600.0, parse_span, "Time for one step on a picture.")
+    domain: str = _setting("outdoor", str, "The domain that labels uploads, and wherever none is named.")
+    sparql_seconds: float = _setting(10.0, parse_span, "Time for one SPARQL query.")
     max_upload_bytes: int = _setting(20 * 10**9, parse_size, "Size of an HTTP request's body.")
     processes: int = _setting(0, _count, "Server processes. 0 is one a core.")
     workers: int = _setting(1, _count, "Job workers that `cain serve` starts.")

@@ -1,7 +1,7 @@
 """The interface for content adaptation tools.
 
 A CAT is a package with a `capabilities.xml` and a function `run(task)`. It writes `task.output`, or
-returns a `Raw` when the target's format is raw.
+returns a `Raw` when the target's format is raw. One that declares `Finds` has a function `find(query)`.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +11,7 @@ from pathlib import Path
 from cain._errors import BadInput, NothingFits, ToolFailed
 from cain._ffmpeg import Ffmpeg
 from cain._formats.table import RAW, codec_named, container_named
+from cain._model.attention import Query
 from cain._model.cuts import Cut, Scalable
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.raw import Frame, Raw
@@ -30,6 +31,7 @@ __all__ = [
     "Media",
     "NothingFits",
     "Params",
+    "Query",
     "Raw",
     "Scalable",
     "Subtitle",
@@ -103,6 +105,8 @@ class Task:
 
     def exif(self) -> bytes:
         """EXIF for a picture: the credits, and the rest of the source's if it was asked for."""
+        if isinstance(self.source, Raw) and self.source.exif:
+            return self.source.exif
         if self.params.keep_metadata and isinstance(self.source, Path) and self.media.kind in PICTURES:
             return _tags.exif_for(self.tags(), (self.source, self.media.format))
         return _tags.exif_for(self.tags(), None)

@@ -8,7 +8,7 @@ from pathlib import Path
 import av
 import imageio_ffmpeg
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFilter
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "cain"]
@@ -58,6 +58,49 @@ def photo(width=1200, height=900, seed=0):
         noise = Image.fromarray(chance.integers(0, 256, (side, side, 3), np.uint8))
         total = total + (np.asarray(noise.resize((width, height), Image.BICUBIC), float) - 128) * 1.1 / side**0.3
     return Image.fromarray((total + 128).clip(0, 255).astype(np.uint8))
+
+
+def scene(width=900, height=400, subject=None):
+    """A calm field, perhaps with a speckled red subject in a box."""
+    picture = Image.blend(photo(width, height), Image.new("RGB", (width, height), (70, 120, 90)), 0.8)
+    if subject:
+        mask = Image.new("L", subject[2:])
+        ImageDraw.Draw(mask).ellipse((0, 0, *subject[2:]), 255)
+        picture.paste(Image.blend(photo(*subject[2:], 1), Image.new("RGB", mask.size, "red"), 0.6), subject[:2], mask)
+    return picture
+
+
+def with_face(picture, box, skin=(224, 172, 140)):
+    """A shaded drawing of a face, which a detector takes for one."""
+    face = Image.new("RGBA", (200, 260), (*skin, 0))
+    pen = ImageDraw.Draw(face)
+
+    def shade(share):
+        return tuple(min(255, round(part * share)) for part in skin)
+
+    for step in range(30):
+        pen.ellipse((2 * step, 2 * step, 200 - 2 * step, 260 - 2 * step), shade(0.8 + step / 140))
+    pen.chord((0, 0, 200, 200), 205, 335, (30, 20, 15))
+    for x in (62, 138):
+        pen.ellipse((x - 26, 92, x + 26, 126), shade(0.72))
+        pen.ellipse((x - 18, 103, x + 18, 119), (225, 220, 215))
+        pen.ellipse((x - 9, 102, x + 9, 120), (25, 15, 10))
+        pen.arc((x - 28, 82, x + 28, 110), 200, 340, (30, 20, 15), 7)
+    pen.line((100, 115, 100, 158), shade(1.12), 12)
+    pen.ellipse((80, 160, 120, 173), shade(0.55))
+    pen.ellipse((64, 192, 136, 214), (shade(0.8)[0], *shade(0.5)[1:]))
+    pen.line((64, 202, 136, 202), shade(0.25), 4)
+    face = face.filter(ImageFilter.GaussianBlur(2.5)).resize(box[2:], Image.LANCZOS)
+    picture.paste(face, box[:2], face)
+    return picture
+
+
+def overlap(one, other):
+    """Of two boxes: what they share, over what they cover."""
+    shared = np.prod(
+        [max(0, min(one[n] + one[n + 2], other[n] + other[n + 2]) - max(one[n], other[n])) for n in (0, 1)]
+    )
+    return shared / (one[2] * one[3] + other[2] * other[3] - shared)
 
 
 def clip(path, seconds=2, size="320x180", options="", sound=True):
@@ -156,3 +199,41 @@ def capabilities(name, reads="png", writes="png", operations="scale", cost=1, ki
 def saved(path, text):
     path.write_text(text, "utf-8")
     return path
+
+
+VILLAGE = """@prefix : <urn:example:village#> .
+@prefix core: <urn:cain:core:1#> .
+@prefix vdo: <urn:cain:visual:1#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+: a core:Domain .
+:sky rdfs:subClassOf core:Concept ; core:id 1 .
+:field rdfs:subClassOf core:Concept ; core:id 2 .
+:building rdfs:subClassOf core:Concept .
+:roof rdfs:subClassOf core:Concept ; core:id 3 .
+:wall rdfs:subClassOf core:Concept ; core:id 4 .
+:cloud rdfs:subClassOf core:Concept ; core:id 5 .
+:house rdfs:subClassOf :building ; core:mostAspect 2.5 .
+[] a :sky ; vdo:dominantColor "#5a96e6" .
+[] a :field ; vdo:dominantColor "#46963c" .
+[] a :roof ; vdo:dominantColor "#be2820" .
+[] a :wall ; vdo:dominantColor "#f0f0f0" .
+[] a :cloud ; vdo:dominantColor "#f0f0f0" .
+[] core:subject :wall ; core:relation core:below ; core:object :roof ; core:weight 0.8 .
+[] core:subject :wall ; core:relation core:adjacent ; core:object :wall ; core:weight 0.3 .
+[] core:subject :cloud ; core:relation core:adjacent ; core:object :sky ; core:weight 0.3 .
+[] core:subject :cloud ; core:relation core:adjacent ; core:object :cloud ; core:weight 0.3 .
+[] core:whole :house ; core:subject :roof ; core:relation core:above ; core:object :wall .
+"""
+
+
+def village(left=200, width=80, seed=0):
+    """A picture and its ids: a cloud as white as the wall of a house."""
+    ids = Image.new("L", (320, 240), 1)
+    pen = ImageDraw.Draw(ids)
+    pen.rectangle((0, 110, 320, 240), 2)
+    pen.rectangle((left, 150, left + width, 200), 4)
+    pen.polygon([(left - 4, 149), (left + width // 2, 115), (left + width + 4, 149)], 3)
+    pen.ellipse((30 + 9 * seed, 20, 110 + 9 * seed, 55), 5)
+    colours = np.array([(0, 0, 0), (90, 150, 230), (70, 150, 60), (190, 40, 32), (240, 240, 240), (240, 240, 240)])
+    pixels = colours[np.asarray(ids)] + np.random.default_rng(seed).normal(0, 3, (240, 320, 3))
+    return Image.fromarray(pixels.clip(0, 255).astype(np.uint8)), np.asarray(ids)

@@ -70,8 +70,9 @@ def test_the_python_example_runs(tmp_path, demo):
     assert (tmp_path / "small/sample.jpg").stat().st_size <= 20_000
 
 
-@pytest.mark.parametrize("page", ["jpeg2000"])
-def test_a_guides_commands_run(tmp_path, demo, page):
+@pytest.mark.parametrize("page", ["jpeg2000", "labels", "regions"])
+def test_a_guides_commands_run(tmp_path, demo, page, monkeypatch):
+    monkeypatch.setenv("CAIN_HOME", str(tmp_path / "home"))
     (tmp_path / "demo").symlink_to(demo)
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
     commands = [shlex.split(line, comments=True) for block in blocks for line in block.replace("\\\n", "").splitlines()]

@@ -6,10 +6,13 @@ from cain.web import (
     _adapting,
     _assets,
     _delivery,
+    _domains,
     _forms,
     _iiif,
     _jobs,
+    _labels,
     _problems,
+    _regions,
     _registry,
     _schemas,
     _search,
@@ -30,7 +33,19 @@ def build() -> Flask:
     app.config["MAX_FORM_PARTS"] = 64
     for part in (_problems, _status, _access, _forms, _schemas):
         part.install(app)
-    for module in (_adapting, _assets, _jobs, _delivery, _iiif, _registry, _search, _status):
+    for module in (
+        _adapting,
+        _assets,
+        _jobs,
+        _delivery,
+        _domains,
+        _iiif,
+        _labels,
+        _regions,
+        _registry,
+        _search,
+        _status,
+    ):
         app.register_blueprint(module.routes)
     yield_to_requests()
     use_opencv()

@@ -93,7 +93,8 @@ def take_order(given: dict[str, Any]) -> Order:
     named = isinstance(given.get("device"), str) and not syntax_of(given["device"].encode())
     device = take_text(given, "device") if named else None
     ued, profile = take_document(given, "ued"), take_document(given, "device")
-    return Order({name: take_text(given, name) or "" for name in list(given)}, ued, profile, device)
+    description = take_document(given, "description")
+    return Order({name: take_text(given, name) or "" for name in list(given)}, ued, profile, device, description)
 
 
 def _named(path: Path, name: str | None) -> Path:

@@ -21,6 +21,14 @@ def json(description: str, schema: Any) -> dict[str, Any]:
     return {"description": description, "content": {"application/json": {"schema": schema}}}
 
 
+def json_or(description: str, schema: Any, *others: str) -> dict[str, Any]:
+    return {"description": description, "content": {"application/json": {"schema": schema}} | {o: {} for o in others}}
+
+
+def json_or_xml(what: str, schema: Any) -> dict[str, Any]:
+    return json_or(f"{what}, as MPEG-7 if Accept prefers XML.", schema, "application/xml")
+
+
 def answers(routes: APIBlueprint, responses: dict[Any, Any]) -> Callable[[View], View]:
     return routes.doc(responses=responses)
 
@@ -67,12 +75,17 @@ def _sizes() -> dict[str, Any]:
 
 
 _URL = "A source on a listed host."
+
+
+def _source() -> dict[str, Any]:
+    return {"media": _file("The source."), "asset": _text("A stored source's id."), "url": _text(_URL)}
+
+
 AdaptForm = _shape(
     "AdaptForm",
-    media=_file("The source."),
-    asset=_text("A stored source's id."),
-    url=_text(_URL),
+    **_source(),
     ued=_file("An MPEG-21 usage environment."),
+    description=_file("MPEG-7 about the source, such as its regions."),
     **_request(),
 )
 Preference = _shape("Preference", Prefer=_text("respond-async makes it a job."))
@@ -98,6 +111,8 @@ DescriptorForm = DescriptorQuery.from_dict(
 SearchForm = DescriptorForm.from_dict(
     {
         "colour": _text("CSS colours with spaces, in place of a picture."),
+        "concept": _text("A concept of the assets' labels, in place of a picture."),
+        "domain": _text("The domain of that concept."),
         "k": fields.Integer(validate=validators.Range(1, 1000)),
         "duplicates": fields.Boolean(),
         "rerank": fields.Boolean(),
@@ -108,10 +123,57 @@ SearchForm = DescriptorForm.from_dict(
 Descriptors = _shape(
     "Descriptors", version=_always(fields.Integer), descriptors=_always(fields.Dict), undefined=_always(fields.Dict)
 )
-_NUMBERS = {name: fields.Float() for name in ("distance", "fused")}
+RegionQuery = _shape(
+    "RegionQuery", method=_text("auto, faces, flesh, saliency, itti or a concept."), domain=_text("Of the concept.")
+)
+LabelQuery = _shape("LabelQuery", domain=_text("A domain's name."))
+SparqlQuery = LabelQuery.from_dict({"query": _text("SELECT, ASK, CONSTRUCT or DESCRIBE.")}, name="SparqlQuery")
+LabelForm = _shape("LabelForm", **_source(), domain=_text("A domain's name."))
+DomainForm = _shape("DomainForm", domain=_file("Turtle or RDF/XML.", required=True), check=fields.Boolean())
+LearningForm = _shape(
+    "LearningForm",
+    archive=_file("A ZIP file with images/, labels/ and classes.csv.", required=True),
+    base=_file("A domain with subclasses and rules, to fill in."),
+)
+ExampleForm = _shape(
+    "ExampleForm",
+    **_source(),
+    concept=_text("What it shows.", required=True),
+    region=_text("X,Y,W,H."),
+    mask=_file("White marks the region."),
+    parent=_text("A concept that it is a subclass of."),
+    time=_text("The moment, in a video."),
+    base=_text("The domain that a new one begins from."),
+)
+Domain = _shape(
+    "Domain",
+    **{name: _always(fields.String) for name in ("name", "about")},
+    **{name: _always(fields.List, fields.Dict()) for name in ("concepts", "rules")},
+    network=_always(fields.Boolean),
+    remarks=_always(fields.List, fields.String()),
+    weights=_always(fields.Dict),
+    accuracy=fields.Float(allow_none=True),
+)
+Labels = _shape(
+    "Labels",
+    **{name: _always(fields.Integer) for name in ("version", "width", "height")},
+    domain=_always(fields.String),
+    areas=_always(fields.Dict),
+    moments=_always(fields.List, fields.Dict()),
+)
+Regions = _shape(
+    "Regions",
+    **{name: _always(fields.Integer) for name in ("version", "width", "height")},
+    **{name: _always(fields.String) for name in ("method", "cat")},
+    regions=_rows(
+        "Region", kind=fields.String(), score=fields.Float(), box=fields.List(fields.Integer()), mask=fields.Dict()
+    ),
+)
+_NUMBERS = {name: fields.Float() for name in ("distance", "fused", "area")} | {"name": fields.String()}
 Matches = _shape(
     "Matches",
     results=_rows("Match", id=fields.String(), path=fields.String(allow_none=True), shares=fields.Dict(), **_NUMBERS),
+    unlabelled=fields.Integer(),
 )
 Problem = _shape(
     "Problem", status=_always(fields.Integer), **{name: _always(fields.String) for name in ("type", "title", "detail")}
@@ -136,6 +198,7 @@ Job = _shape(
 Tool = _shape(
     "Tool",
     **{name: _always(fields.String) for name in ("name", "version", "category", "summary", "origin")},
+    finds=_always(fields.List, fields.String()),
     adaptations=_always(fields.List, fields.Dict()),
 )
 _Output = _shape(

@@ -7,17 +7,17 @@ from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
 from cain.web._forms import fields, refuse_others, take_file, take_parsed, take_source, take_text
-from flask import Response, jsonify, request
+from cain.web._sending import described
+from flask import Response, jsonify
 
 import cain
 from cain._quantities import parse_count, parse_switch
-from cain._service.producing import analysing
+from cain._service.lanes import analysing
 from cain._store import assets
 from cain._store.assets import Asset, path_of
 
 routes = APIBlueprint("search", __name__, url_prefix="/v1")
-_DESCRIBED = schemas.json("The descriptors, as MPEG-7 if Accept prefers XML.", schemas.Descriptors)
-_DESCRIBED["content"]["application/xml"] = {}
+_DESCRIBED = schemas.json_or_xml("The descriptors", schemas.Descriptors)
 
 
 def _part(given: dict[str, Any]) -> dict[str, Any]:
@@ -29,11 +29,7 @@ def _described(source: Asset | Path, given: dict[str, Any]) -> Response:
     names, part = take_text(given, "descriptors") or "all", _part(given)
     refuse_others(given)
     with analysing():
-        described = cain.extract(path_of(source), names, **part)
-    as_xml = request.accept_mimetypes.best_match(("application/json", "application/xml")) == "application/xml"
-    response = Response(described.to_mpeg7(), mimetype="application/xml") if as_xml else jsonify(described.to_dict())
-    response.vary.add("Accept")
-    return response
+        return described(cain.extract(path_of(source), names, **part))
 
 
 @routes.post("/descriptors")
@@ -60,8 +56,16 @@ def describe_stored_picture(identity: str, **_: Any) -> Response:
 @routes.input(schemas.SearchForm, "form_and_files", validation=False)
 @schemas.answers(routes, {200: schemas.json("The nearest pictures.", schemas.Matches)})
 def search_pictures(**_: Any) -> Response:
-    """Find the assets and indexed files that look like a picture, a region or some colours."""
+    """Find the assets and indexed files that look like a picture, a region or some colours, or show a concept."""
     given = fields()
+    if concept := take_text(given, "concept"):
+        from cain._semantics.collection import search_concept
+        from cain._semantics.domains import domain_named
+
+        domain, most = domain_named(take_text(given, "domain")), take_parsed(given, "k", parse_count, 10)
+        refuse_others(given)
+        with analysing():
+            return jsonify(search_concept(concept, domain, most))
     colour = take_text(given, "colour")
     source = path_of(take_source(given)) if not colour or given.keys() & {"media", "asset", "url"} else None
     options = _part(given)

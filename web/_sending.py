@@ -2,15 +2,32 @@
 
 import os
 import time
-from typing import IO
+from typing import IO, Any, Protocol
 from urllib.parse import quote
 
-from flask import Response, g, request
+from flask import Response, g, jsonify, request
 from werkzeug.wsgi import wrap_file
 
 from cain._settings import settings
 
 _SMALL = 2**18  # bytes, up to which one write is cheaper than sendfile
+TURTLE = "text/turtle"
+
+
+class Document(Protocol):
+    def to_dict(self) -> dict[str, Any]: ...
+    def to_mpeg7(self) -> str: ...
+
+
+def described(document: Document) -> Response:
+    as_xml = request.accept_mimetypes.best_match(("application/json", "application/xml")) == "application/xml"
+    response = Response(document.to_mpeg7(), mimetype="application/xml") if as_xml else jsonify(document.to_dict())
+    response.vary.add("Accept")
+    return response
+
+
+def wants_turtle() -> bool:
+    return request.accept_mimetypes.best_match(("application/json", "application/xml", TURTLE)) == TURTLE
 
 
 def cache_control() -> str:

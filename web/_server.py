@@ -22,7 +22,7 @@ from gunicorn.workers.gthread import ThreadWorker
 from cain._engine.batches import cores
 from cain._errors import BadInput, from_os_error
 from cain._registry import registry
-from cain._service import producing
+from cain._service import lanes, producing
 from cain._service.logs import start_logging
 from cain._settings import pin_settings, settings
 from cain._store import store, tokens
@@ -51,7 +51,7 @@ class _Logger(Logger):  # type: ignore[misc]
 
 class _Process(ThreadWorker):  # type: ignore[misc]
     def accept(self, listener: Any) -> None:
-        if producing.is_busy():  # let an idle process be first, which shares no interpreter lock with us
+        if lanes.is_busy():  # let an idle process be first, which shares no interpreter lock with us
             time.sleep(0.001)
         super().accept(listener)
 
@@ -121,7 +121,7 @@ def serve(host: str, port: int, no_token: bool) -> None:
         "bind": f"fd://{listener.detach()}",
         "workers": settings().processes or cores(),
         "worker_class": _Process,
-        "threads": producing.THREADS,
+        "threads": lanes.THREADS,
         "graceful_timeout": _GRACE,
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,  # touched at every event
         "logger_class": _Logger,

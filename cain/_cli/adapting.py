@@ -20,6 +20,9 @@ def request_options(command: Callable[..., Any]) -> Callable[..., Any]:
         flag = "--" + option.name.replace("_", "-")
         shape: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"is_flag": True}
         command = click.option(flag, key, default=None, help=option.meaning, **shape)(command)
+    command = click.option("--description", metavar="FILE", help="MPEG-7 about the source, such as its regions.")(
+        command
+    )
     command = click.option("--device", metavar="NAME|FILE", help="A built-in device or a device profile.")(command)
     return click.option("--ued", metavar="FILE", help="An MPEG-21 usage environment description.")(command)
 
@@ -45,9 +48,11 @@ def adapt(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool
 
 def _adapt_many(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool, options: dict[str, Any]) -> int:
     from cain._engine.batches import adapt_all
-    from cain._engine.requests import context_from, make_request
+    from cain._engine.requests import own_request
 
-    request = make_request(context_from(options.pop("ued"), options.pop("device")), options)
+    if options.pop("description"):
+        raise cain.BadInput("a description is of one source; adapt that one alone")
+    request = own_request(options.pop("ued"), options.pop("device"), options, None)
     with progress_bar("adapting") as progress:
         outcomes = adapt_all([Path(source) for source in sources], output, request, progress, jobs)
     failures = [(source, result) for source, result in outcomes if isinstance(result, cain.CainError)]

@@ -113,7 +113,7 @@ def add_cat(path: Path, url: str | None) -> None:
     capabilities = read_document(path) if url else None
     tool = remote_tool(capabilities or b"", url) if url else local_tool(path)
     try:
-        tool.load()
+        tool.load_declared()
     except (Exception, SystemExit) as error:
         raise BadInput(f"{path} cannot be imported: {type(error).__name__}: {error}") from None
     click.echo(f"{'Added' if register(tool, capabilities) else 'Replaced'} {tool.capabilities.name}")

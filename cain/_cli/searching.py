@@ -44,15 +44,29 @@ def index(paths: tuple[str, ...], as_json: bool) -> int:
 @click.option("--descriptors", metavar="NAME[=WEIGHT],...", help="Of cld, scd, csd, ehd, htd and dcd.")
 @region_options
 @click.option("--colour", "--color", help="Search by colours, such as '#c04000 teal', in place of a picture.")
+@click.option("--concept", metavar="NAME", help="Search the assets' labels, in place of a picture.")
+@click.option("--domain", metavar="NAME", help="The domain of that concept.")
 @click.option("--duplicates", is_flag=True, help="Only near-duplicates; with no IMAGE, all groups of them.")
 @click.option("--rerank/--no-rerank", default=True, help="Reorder the results by their neighbours.")
 @click.option("--sheet", metavar="OUT.png", type=_PATH, help="Draw the results.")
 @json_option
 def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **options: Any) -> None:
     """Find the indexed pictures and assets that look like each IMAGE, or like an MPEG-7 description."""
+    concept, domain = options.pop("concept"), options.pop("domain")
+    if concept or domain:
+        if (
+            not concept
+            or images
+            or sheet
+            or any(value for name, value in options.items() if name not in ("k", "rerank"))
+        ):
+            raise cain.BadInput("--domain goes with --concept, and that with only -k and --json")
+        _search_concept(concept, domain, options["k"], as_json)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
     from cain._engine.batches import cores
+    from cain._engine.delivering import save_picture
     from cain._search import drawing, fusion, searching
     from cain._store import pictures
 
@@ -71,9 +85,7 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
     if not pictures.last_id():
         raise cain.BadInput("nothing is indexed; run `cain index FOLDER` first")
     if sheet:
-        drawing.write_whole(
-            sheet, drawing.sheet(answers).save, [*images, *(m.path for _, f in answers for m in f if m.path)]
-        )
+        save_picture(drawing.sheet(answers), sheet, [*images, *(m.path for _, f in answers for m in f if m.path)])
     named = [(str(q.path or q.id) if isinstance(q, searching.Match) else str(q), found) for q, found in answers]
     if as_json:
         print_json([{"query": query, "results": [match.to_dict() for match in found]} for query, found in named])
@@ -83,6 +95,17 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
         print_table(
             rows, ("Distance", *(found[0].shares if found else ()), f"{'Like' if found else 'None like'} {query}")
         )
+
+
+def _search_concept(concept: str, domain: str | None, most: int, as_json: bool) -> None:
+    from cain._cli.labels import warn_unlabelled
+    from cain._semantics.collection import search_concept
+    from cain._semantics.domains import domain_named
+
+    found = search_concept(concept, domain_named(domain), max(most, 1))
+    warn_unlabelled(found["unlabelled"])
+    rows = [(f"{result['area']:.1%}", result["name"], result["id"]) for result in found["results"]]
+    print_json([{"query": concept} | found]) if as_json else print_table(rows, ("Area", "Name", "Asset"))
 
 
 @click.command()
@@ -96,15 +119,17 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
 @json_option
 def compare(sources: tuple[Path, ...], csv: Path | None, plot: Path | None, as_json: bool, **options: Any) -> None:
     """Give each descriptor's distance from the first picture."""
+    from cain._engine.delivering import save_picture, written_whole
     from cain._search import drawing
 
     with progress_bar("comparing") as progress:
         result = cain.compare(*sources, progress=progress, **options)
     given = [*(Path(point.source) for point in result.points), *filter(None, (options["mask"], options["locate"]))]
     if plot:
-        drawing.write_whole(plot, drawing.plot(result).save, given)
+        save_picture(drawing.plot(result), plot, given)
     if csv:
-        drawing.write_whole(csv, lambda path: path.write_text(result.to_csv(), "utf-8", "replace"), given)
+        with written_whole(csv, given) as partial:
+            partial.write_text(result.to_csv(), "utf-8", "replace")
     if as_json:
         print_json(result.to_dict())
         return

@@ -1,6 +1,7 @@
 """What the command line prints: JSON, tables and progress."""
 
 import json
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
 
-def print_json(document: Any) -> None:
-    click.echo(json.dumps(document, indent=2))
+def print_json(document: Any, compact: str = "") -> None:
+    """Lists of numbers under the key `compact` take one line each."""
+    text = json.dumps(document, indent=2)
+    click.echo(re.sub(rf'(?<=\s"{compact}": )\[[\d,\s]+\]', lambda m: "".join(m[0].split()), text) if compact else text)
 
 
 def print_table(rows: Sequence[Sequence[object]], heading: Sequence[str] = (), indent: str = "") -> None:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cain._decision.cuts import cut_first
-from cain._decision.explain import own_reasons, rejections, streams_of, unmet_wishes
+from cain._decision.cuts import with_cuts
+from cain._decision.explain import focus_reasons, own_reasons, rejections, streams_of, unmet_wishes
 from cain._decision.goal import Goal, Request, make_goal
 from cain._decision.original import breaches, wish_reasons
 from cain._decision.search import Search
@@ -27,6 +27,15 @@ class Decision(NamedTuple):
     modality: float = 0.0
     # The source as it is, where it was within the limits and no larger than the wishes.
     original: Report | None = None
+
+    @property
+    def could_focus(self) -> bool:
+        """Whether knowing what matters in the picture could change the plan."""
+        goal, steps = self.goal, self.report.steps
+        if isinstance(goal.wishes.focus, tuple) or goal.wishes.focus == "none" or not self.report.description.visual:
+            return False
+        cropped = goal.wishes.fit == "cover" and goal.geometry.crop
+        return bool(goal.source.visual and (cropped or goal.wishes.zoom or (steps and steps[-1].params.max_bytes)))
 
 
 def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_copy: bool = True) -> Decision:
@@ -54,7 +63,7 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
             description=replace(source, private_metadata=False) if private else source,
             streams=tuple(streams_of(source, source, None)),
             reasons=tuple(private),
-            unmet=tuple(unmet_wishes(goal, source, None, False)),
+            unmet=tuple(unmet_wishes(goal, source, None, False, False)),
             rejected=(*rejected, *passed_over),
         )
 
@@ -68,8 +77,9 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
     if not best:
         raise NothingFits(_refusal(search, cats, broken))
     whole = not wished and all(reason.property == "index first" for reason in broken)
-    steps = cut_first(goal, steps_of(goal, best, fitted=not broken, whole=whole), cats)
+    steps = with_cuts(goal, steps_of(goal, best, fitted=not broken, whole=whole), cats)
     made, params = steps[-1].target, steps[-1].params
+    focused = any(step.params.focus for step in steps) or goal.geometry.steered
     reasons = [*broken, *wished]
     copied = all(option.copied for option in (best.visual, best.audio) if option) and made.kind != "text"
     report = Report(
@@ -77,10 +87,13 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
         source=source,
         description=made,
         steps=steps,
-        streams=tuple(streams_of(source, made, params)),
-        reasons=(*reasons, *own_reasons(goal, made, reasons), *private),
-        unmet=tuple(unmet_wishes(goal, made, params, any(step.params.crop for step in steps))),
-        rejected=(*(r for r in rejections(search, cats, best) if r.cat != steps[0].cat), *passed_over),
+        streams=tuple(streams_of(source, made, params if len(steps) == 1 else replace(params, reduce=None))),
+        reasons=(*reasons, *own_reasons(goal, made, reasons), *focus_reasons(goal) * focused, *private),
+        unmet=tuple(unmet_wishes(goal, made, params, any(step.params.crop for step in steps), focused)),
+        rejected=(
+            *(r for r in rejections(search, cats, best) if all(r.cat != step.cat for step in steps)),
+            *passed_over,
+        ),
         distance=best.rank.distance,
     )
     optional = ("quality", "format", "orientation", "colour space")

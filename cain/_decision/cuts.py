@@ -8,9 +8,9 @@ from cain._decision.geometry import ceiling, within
 from cain._decision.goal import Goal, Limits
 from cain._decision.options import Option, Refusal
 from cain._decision.picture import goes_grey, shrinkage
-from cain._model.capabilities import Capabilities
+from cain._model.capabilities import Adaptation, Capabilities
 from cain._model.cuts import Cuts, Window, halved
-from cain._model.media import Visual
+from cain._model.media import Media, Visual
 from cain._model.report import Params, Step
 
 _NEAR = 0.85  # of the wanted side: a cut this large is better than a new generation of coding
@@ -55,7 +55,14 @@ def cut_option(
         filled = held >= (1 if focus else _FILLED * max_bytes)
     size = window.across.length, window.down.length
     whole = not (reduce or crop or grey or goal.wishes.quality) and layers(0)[-1] <= (max_bytes or math.inf)
-    met = {"scale", "upright", "frame-rate", *["colour"] * grey, *["crop"] * (window.area == crop)}
+    met = {
+        "scale",
+        "upright",
+        "frame-rate",
+        *{"focus"} & operations,
+        *["colour"] * grey,
+        *["crop"] * (window.area == crop),
+    }
     met |= {"quality"} & operations if cuts.layers > 1 else set()
     kept = max(size[0] / wanted[0], size[1] / wanted[1])
     false = cuts.palette and not whole
@@ -77,18 +84,38 @@ def _obstacle(cuts: Cuts, reduce: int, window: Window) -> str:
     return f"{smallest}: tiles of {window.across.tile}x{window.down.tile} have no half"
 
 
-def cut_first(goal: Goal, steps: tuple[Step, ...], cats: Sequence[Capabilities]) -> tuple[Step, ...]:
+def with_cuts(goal: Goal, steps: tuple[Step, ...], cats: Sequence[Capabilities]) -> tuple[Step, ...]:
+    cutters = sorted((a for cat in cats for a in cat.adaptations if "cut" in a.operations), key=lambda a: a.cost)
+    return _cut_last(_cut_first(goal, steps, cutters), cutters) if cutters else steps
+
+
+def _cutter(cutters: Sequence[Adaptation], media: Media, operations: set[str]) -> Adaptation | None:
+    return next(
+        (a for a in cutters if a.operations >= operations and not a.objection(media) and media.format in a.outputs),
+        None,
+    )
+
+
+def _cut_last(steps: tuple[Step, ...], cutters: Sequence[Adaptation]) -> tuple[Step, ...]:
+    """Where the result is scalable, its layers favour the focus better than smoothing does."""
+    *earlier, last = steps
+    if not (earlier and last.params.focus and (cutter := _cutter(cutters, last.target, {"focus", "budget"}))):
+        return steps
+    plain = (
+        replace(step, params=replace(step.params, focus=(), max_bytes=None, preferred_bytes=None)) for step in steps
+    )
+    return *plain, Step(
+        cutter.cat, last.target, Params(reduce=0, focus=last.params.focus, max_bytes=last.params.max_bytes)
+    )
+
+
+def _cut_first(goal: Goal, steps: tuple[Step, ...], cutters: Sequence[Adaptation]) -> tuple[Step, ...]:
     """So that the first tool decodes only the resolution and the area that it needs."""
     source, cuts, (first, *rest) = goal.source, goal.request.cuts, steps
     given, wanted = source.visual, first.target.visual
     if not isinstance(cuts, Cuts) or cuts.palette or first.params.reduce is not None:
         return steps
-    offers = (a for cat in cats for a in cat.adaptations if a.operations >= {"cut", "scale", "crop"})
-    cutter = min(
-        (a for a in offers if not a.objection(source) and source.format in a.outputs),
-        key=lambda a: a.cost,
-        default=None,
-    )
+    cutter = _cutter(cutters, source, {"scale", "crop"})
     if not (cutter and given and wanted and wanted.width and wanted.height):
         return steps
     crop = first.params.crop

@@ -1,5 +1,6 @@
 """The parts of a report that say what became of each stream and wish, and why other tools lost."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from cain._decision.goal import Goal
@@ -8,6 +9,7 @@ from cain._decision.original import format_words
 from cain._decision.search import Search
 from cain._formats.languages import language_of
 from cain._formats.table import codec_named
+from cain._model.attention import Attention
 from cain._model.capabilities import Capabilities
 from cain._model.media import PICTURES, Media
 from cain._model.report import Params, Reason, Rejection, Stream, Unmet
@@ -83,12 +85,19 @@ def own_reasons(goal: Goal, made: Media, known: list[Reason]) -> Iterator[Reason
                 yield Reason(name.replace("_", " "), before, after, budget if budget and after < before else own)
 
 
-def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool) -> Iterator[Unmet]:
+def focus_reasons(goal: Goal) -> list[Reason]:
+    if not isinstance(found := goal.request.attention, Attention):
+        return []
+    kinds = ", ".join(f"{count} {kind}" for kind, count in Counter(spot.kind for spot in found.spots).items())
+    return [Reason("focus", kinds, "kept", f"found by {found.origin}" if found.detected else found.origin)]
+
+
+def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool, focused: bool) -> Iterator[Unmet]:
     source, wishes, visual = goal.source, goal.wishes, made.visual
     audio = made.audio[0] if made.audio else None
     yield from goal.context.unhonoured
     applies = {
-        "width height enlarge grey crop focus": visual,
+        "width height enlarge grey crop focus zoom": visual,
         "fps": made.kind in ("video", "animation"),
         "profile level": made.kind == "video",
         "channels sample_rate language": audio,
@@ -96,14 +105,14 @@ def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool) 
         "bitrate": made.kind not in ("image", "text"),
     }
     for name in (name for names, held in applies.items() if not held for name in names.split()):
-        if value := getattr(wishes, name):
+        if (value := getattr(wishes, name)) and value != "none":
             yield Unmet(name, value, f"does not apply to this {made.kind}")
     if wishes.page > source.pages:
         yield Unmet("page", wishes.page, "the source has a single page")
     if params and source.pages > 1 and wishes.page == 1:
         yield Unmet("pages", source.pages, "only the first page is delivered; `page` picks another")
     if visual:
-        yield from _unmet_visual(goal, made, params, cropped)
+        yield from _unmet_visual(goal, made, params, cropped, focused)
     if audio:
         if wishes.mute:
             yield Unmet("mute", True, "no tool can drop the sound")
@@ -130,7 +139,7 @@ def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool) 
             yield Unmet("subtitles", subtitle.language or subtitle.codec, why)
 
 
-def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool) -> Iterator[Unmet]:
+def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool, focused: bool) -> Iterator[Unmet]:
     source, wishes, visual = goal.source, goal.wishes, made.visual
     assert visual
     for name, wished in zip(("width", "height"), goal.geometry.size, strict=True):
@@ -149,10 +158,19 @@ def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool)
         yield Unmet("crop", params.region, "a cut keeps whole tiles, and empties the precincts outside the crop")
     elif wishes.crop and goal.geometry.crop and not cropped:
         yield Unmet("crop", wishes.crop, "no tool can crop this source")
-    if isinstance(wishes.focus, str):
-        yield Unmet("focus", wishes.focus, "no registered tool finds such regions; a box X,Y,W,H works")
-    elif wishes.focus and not (cropped or (params and params.focus)):
+    if isinstance(found := goal.request.attention, str):
+        yield Unmet("focus", wishes.focus or "auto", found)
+    elif found and not found.spots:
+        yield Unmet(
+            "focus",
+            wishes.focus or "auto",
+            ("nothing stands out" if wishes.focus in (None, "auto") else "none is found")
+            + ", so the crop is centred" * cropped,
+        )
+    elif wishes.focus not in (None, "none") and not focused:
         yield Unmet("focus", wishes.focus, "nothing is cropped, and no budget is spent on it")
+    if wishes.domain and not isinstance(wishes.focus, str):
+        yield Unmet("domain", wishes.domain, "no concept is in focus")
     if wishes.grey and visual.colour != "grey":
         yield Unmet("grey", True, "no tool can remove the colour")
     if wishes.fps and visual.frame_rate and abs(visual.frame_rate / wishes.fps - 1) > 0.002:

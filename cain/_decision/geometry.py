@@ -1,9 +1,11 @@
 """Sizes and crops, in displayed pixels."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, cast
 
+from cain._decision.focus import placed, zoomed
 from cain._errors import BadInput
+from cain._model.attention import Spot
 from cain._model.context import Limit, Rule
 from cain._model.media import Media
 from cain._model.report import Box
@@ -19,6 +21,7 @@ class Geometry(NamedTuple):
     orientation: int = 1
     bitonal: bool = False
     exact: bool = False  # no other size will do
+    steered: bool = False  # the focus chose the crop
 
 
 def ceiling(limits: Iterable[Limit], name: str, default: float = UNBOUNDED) -> float:
@@ -44,29 +47,45 @@ def _side(length: float, most: float, multiple: int) -> int:
     return max(1, min(round(length / multiple), int(most // multiple))) * multiple
 
 
-def wished_geometry(source: Media, wishes: Wishes, rules: tuple[Rule, ...]) -> Geometry:
+def wished_geometry(source: Media, wishes: Wishes, rules: tuple[Rule, ...], spots: Sequence[Spot] = ()) -> Geometry:
     """What the wishes ask for, before any limit. The display stands in for a side left out."""
     visual = source.visual
     if not visual:
         return Geometry(None, (None, None))
     size, width, height = (visual.width, visual.height), wishes.width, wishes.height
+    general = [limit for r in rules if r.part == "visual" and r.codecs.negated for limit in r.limits]
+    display = within((None, None), ceiling(general, "width"), ceiling(general, "height"))
     if (wishes.fit == "cover" and not (width and height)) or (wishes.enlarge and not (width or height)):
-        general = [limit for r in rules if r.part == "visual" and r.codecs.negated for limit in r.limits]
-        display = within((None, None), ceiling(general, "width"), ceiling(general, "height"))
         width, height = width or display[0], height or display[1]
     if not (visual.width and visual.height):
         return Geometry(None, within(size, width or UNBOUNDED, height or UNBOUNDED))
     whole = 0, 0, visual.width, visual.height
     crop = inside(wishes.crop, whole, "crop") if wishes.crop else whole
-    focus = inside(wishes.focus, crop, "focus") if isinstance(wishes.focus, tuple) else crop
+    area, steered = crop, False
+    if isinstance(wishes.focus, tuple):
+        spots = [Spot("box", 1, inside(wishes.focus, area, "focus"))]
+    if wishes.zoom and spots:
+        room = min(width or UNBOUNDED, display[0] or UNBOUNDED), min(height or UNBOUNDED, display[1] or UNBOUNDED)
+        shown = room if max(room) < UNBOUNDED else cast(tuple[int, int], within(area[2:], *room))
+        crop = zoomed(area, shown, spots) or area
+        steered = crop != area
     if wishes.fit == "cover" and width and height:
-        crop = _cover(crop, width / height, focus)
+        across, down = (
+            min(crop[2], max(1, round(crop[3] * width / height))),
+            min(crop[3], max(1, round(crop[2] * height / width))),
+        )
+        steered = steered or (bool(spots) and (across, down) != crop[2:])
+        crop = (
+            _centred((across, down), crop, spots[0].box if spots else crop)
+            if not spots or spots[0].kind == "box"
+            else placed((across, down), crop, spots)
+        )
         size = (width, height) if wishes.enlarge or (width <= crop[2] and height <= crop[3]) else crop[2:]
     else:
         size = within(
             crop[2:], width or UNBOUNDED, height or UNBOUNDED, enlarge=wishes.enlarge and bool(width or height)
         )
-    return Geometry(None if crop == whole else crop, size)
+    return Geometry(None if crop == whole else crop, size, steered=steered)
 
 
 def inside(box: Box, area: Box, name: str) -> Box:
@@ -80,8 +99,9 @@ def inside(box: Box, area: Box, name: str) -> Box:
     return left, top, right - left, bottom - top
 
 
-def _cover(area: Box, shape: float, focus: Box) -> Box:
-    (left, top, width, height), (x, y, w, h) = area, focus
-    across, down = min(width, max(1, round(height * shape))), min(height, max(1, round(width / shape)))
-    x, y = round(x + (w - across) / 2), round(y + (h - down) / 2)
-    return max(left, min(x, left + width - across)), max(top, min(y, top + height - down)), across, down
+def _centred(size: tuple[int, int], area: Box, focus: Box) -> Box:
+    x, y = (
+        max(area[n], min(round(focus[n] + (focus[n + 2] - size[n]) / 2), area[n] + area[n + 2] - size[n]))
+        for n in (0, 1)
+    )
+    return x, y, *size

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cain._decision.choice import Choice, choose
+from cain._decision.focus import favoured
 from cain._decision.geometry import Geometry, wished_geometry
 from cain._errors import BadInput
 from cain._formats.languages import language_of
 from cain._formats.names import profile_name
 from cain._formats.table import CODECS, profiles_within
+from cain._model.attention import Attention
 from cain._model.context import Context, Limit, Names, Part, Playback, Rule
 from cain._model.cuts import Cuts
 from cain._model.media import PICTURES, Audio, Media, Subtitle
@@ -25,6 +27,9 @@ class Request(NamedTuple):
     picture_seconds: float = 3.0
     framing: Framing | None = None
     cuts: Cuts | str | None = None  # a scalable source's cut points, or why it has none
+    description: bytes | None = None  # MPEG-7 that the user supplied
+    attention: Attention | str | None = None  # what matters in the picture, or why that is not known
+    trusted: bool = False  # it comes from this machine's user, and may name files
 
 
 class Bounds(NamedTuple):
@@ -61,6 +66,7 @@ class Goal:
     # The operations that the wishes call for, on the picture and on the sound.
     visual_needs: frozenset[str]
     audio_needs: frozenset[str]
+    focus: tuple[Box, ...]  # what a budget should favour
     may_copy: bool = True
     memo: dict[Any, Any] = field(default_factory=dict)
 
@@ -90,10 +96,6 @@ class Goal:
             rates = []
         return min(sizes, key=_value, default=None), min(rates, key=_value, default=None)
 
-    @property
-    def focus(self) -> tuple[Box, ...]:
-        return (self.wishes.focus,) if isinstance(self.wishes.focus, tuple) else ()
-
     def weight(self, modality: str) -> float:
         return self.context.priorities.get(modality, 1.0)
 
@@ -115,11 +117,19 @@ def make_goal(source: Media, request: Request) -> Goal:
     duration, trimmed = _span(source, wishes)
     audio = None if wishes.mute else _track(source.audio, _languages(request, "language"))
     shown = _shown(source, request)
-    geometry = Geometry(*request.framing, exact=True) if request.framing else wished_geometry(source, wishes, rules)
+    found = request.attention if isinstance(request.attention, Attention) else Attention((), "")
+    spots = found.spots
+    geometry = (
+        Geometry(*request.framing, exact=True) if request.framing else wished_geometry(source, wishes, rules, spots)
+    )
     visual = source.visual
     moving = source.kind in ("video", "animation")
     sized = source.kind in PICTURES and bool(wishes.width or wishes.height or geometry.exact)
+    whole = 0, 0, (visual and visual.width) or 1, (visual and visual.height) or 1
+    focus = (wishes.focus,) if isinstance(wishes.focus, tuple) else favoured(spots, whole)
+    budgeted = rates or (wishes.max_bytes and wishes.max_bytes < (source.bytes or 0))
     visual_needs = {
+        "focus": source.kind == "image" and focus and (budgeted or (found.detected and geometry.steered)),
         "scale": visual and geometry.size != (visual.width, visual.height),
         "crop": geometry.crop,
         "turn": geometry.orientation != 1,
@@ -152,6 +162,7 @@ def make_goal(source: Media, request: Request) -> Goal:
         duration=duration,
         trimmed=trimmed,
         geometry=geometry,
+        focus=tuple((max(x, 0), max(y, 0), w + min(x, 0), h + min(y, 0)) for x, y, w, h in focus),
         visual_needs=frozenset(name for name, needed in visual_needs.items() if needed),
         audio_needs=frozenset(name for name, needed in audio_needs.items() if needed),
     )

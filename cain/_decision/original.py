@@ -81,7 +81,7 @@ def wish_reasons(goal: Goal) -> list[Reason]:
     burn = source.kind == "video" and must_burn(goal, container_named(source.format))
     rows = [
         *((True, *row) for row in asked or [(name, given, size) for name, given, _, size in changed]),
-        ("crop" in needs and (wishes.crop or goal.geometry.exact), "area", "whole", goal.geometry.crop),
+        ("crop" in needs and (wishes.crop or wishes.zoom or goal.geometry.exact), "area", "whole", goal.geometry.crop),
         ("turn" in needs, "turn", 1, goal.geometry.orientation),
         ("bitonal" in needs, "colour", visual.colour, "bitonal"),
         ("colour" in needs, "colour", visual.colour, "grey"),

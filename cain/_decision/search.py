@@ -163,3 +163,11 @@ def _covers(one: Adaptation, other: Adaptation, container: str) -> bool:
         ):
             return False
     return container in one.outputs
+
+
+def finder_for(kind: str, method: str, cats: Sequence[Capabilities], preferred: str | None = None) -> str | None:
+    """The cheapest tool that finds such regions."""
+    offers = (
+        (cat.name, finds) for cat in cats for finds in cat.finds if kind in finds.kinds and method in finds.methods
+    )
+    return min(offers, key=lambda offer: (offer[0] != preferred, offer[1].cost), default=(None,))[0]

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+from cain._decision.focus import in_result
 from cain._decision.goal import Goal
 from cain._decision.options import Candidate
 from cain._decision.routes import Link
 from cain._decision.subtitles import carried_as
 from cain._formats.table import CONTAINERS, codec_named
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
-from cain._model.report import Params, Step
+from cain._model.report import Box, Params, Step
 
 
 def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool = False) -> tuple[Step, ...]:
@@ -23,6 +24,13 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         pending["trim"] = {"start": wishes.start, "duration": goal.duration}
     if "page" in goal.visual_needs:
         pending["page"] = {"page": wishes.page}
+    size, rate = goal.budget(candidate.kind, candidate.container, candidate.playback)
+    lossy = any(not codec_named(s.codec).lossless for s in (final.visual, *final.audio) if s)
+    focus = _focus_in(goal, final) if size and lossy and "focus" in goal.visual_needs & route.operations else ()
+    if focus and size and final.visual:
+        # A tool before the encoder gets the budget as the JPEG that would be as good.
+        equal = round(size.value * codec_named("jpeg").density / codec_named(final.visual.codec).density)
+        pending["focus"] = {"focus": focus, "max_bytes": equal}
     inner = candidate.visual.inner if candidate.visual else None
     steps, media = [], goal.source
     for link in route.links:
@@ -32,9 +40,7 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         params = {k: v for name in operations & pending.keys() for k, v in pending.pop(name).items()}
         media = _between(goal, media, final, link, operations, inner)
         steps.append(Step(link.adaptation.cat, media, Params(**params, keep_metadata=wishes.keep_metadata)))
-    params = {k: v for name in route.last.operations & pending.keys() for k, v in pending[name].items()}
-    size, rate = goal.budget(candidate.kind, candidate.container, candidate.playback)
-    lossy = any(not codec_named(s.codec).lossless for s in (final.visual, *final.audio) if s)
+    params = {k: v for name in route.last.operations & pending.keys() - {"focus"} for k, v in pending[name].items()}
     if candidate.visual and (cut := candidate.visual.cut):
         quality = wishes.quality if "quality" in route.operations else None
         cut = replace(cut, quality=quality, max_bytes=size and size.value, keep_metadata=wishes.keep_metadata)
@@ -43,6 +49,7 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
     last = Params(
         **params,
         inner=inner,
+        focus=focus,
         quality=wishes.quality if lossy and "quality" in route.operations else None,
         copy=copied,
         burn=goal.shown.index if candidate.burn and goal.shown else None,
@@ -56,6 +63,13 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         bitonal=goal.geometry.bitonal and "bitonal" in route.operations,
     )
     return (*steps, Step(route.last.cat, final, last))
+
+
+def _focus_in(goal: Goal, made: Media) -> tuple[Box, ...]:
+    given, wanted = goal.source.visual, made.visual
+    if not (given and given.width and given.height and wanted and wanted.width and wanted.height):
+        return ()
+    return in_result(goal.focus, goal.geometry.crop or (0, 0, given.width, given.height), (wanted.width, wanted.height))
 
 
 def chain_objection(goal: Goal, candidate: Candidate) -> str | None:

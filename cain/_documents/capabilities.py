@@ -8,7 +8,7 @@ from cain._errors import BadInput
 from cain._formats.names import profile_name
 from cain._formats.table import CODECS, CONTAINERS, RAW
 from cain._formats.terms import formats_of
-from cain._model.capabilities import Adaptation, Capabilities, Encoder
+from cain._model.capabilities import Adaptation, Capabilities, Encoder, Finds
 from cain._model.context import ANY, Limit, Names
 from cain._model.media import Kind
 
@@ -38,7 +38,13 @@ def read_capabilities(data: bytes, name: str, present: Callable[[str], bool]) ->
     encoders = {codec: Encoder(codec) for codec in sole} | declared
     encoders = {codec: e for codec, e in encoders.items() if not e.needs or present(e.needs)}
     adaptations = tuple(_adaptation(e, name, cat, encoders, declared) for e in children(root, "Adaptation"))
-    return Capabilities(cat, version, category, text_of(root[0]) or "", adaptations)
+    finds = tuple(
+        Finds(tuple(e.attrib["kinds"].split()), tuple(e.attrib["methods"].lower().split()), float(e.get("cost", 1)))
+        for e in children(root, "Finds")
+    )
+    if not adaptations and not finds:
+        raise fault(name, root, "expected an Adaptation or a Finds")
+    return Capabilities(cat, version, category, text_of(root[0]) or "", adaptations, finds)
 
 
 def _limits(element: Element, cat: str) -> tuple[Limit, ...]:

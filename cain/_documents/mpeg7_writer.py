@@ -66,6 +66,11 @@ def describe_segment(media: Media) -> Element:
     return segment
 
 
+def time_point(seconds: float) -> str:
+    whole, part = divmod(round(seconds * 1000), 1000)
+    return f"T{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}:{part}F1000"
+
+
 def _keywords(profile: Element, value: Any) -> None:
     facts = {name: v for name, v in stated(value).items() if name not in STANDARD_FIELDS[type(value)]}
     if facts:

@@ -1,7 +1,9 @@
 """The user's part of a usage environment: conversions, priorities, languages and formats."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
+from urllib.parse import unquote
 
 from cain._documents.ued_tracking import Reading
 from cain._documents.xml import Element, attribute, child, children, fault, local
@@ -18,7 +20,20 @@ def read_user(reading: Reading, parts: dict[str, list[Element]]) -> dict[str, An
                 priorities[modality] = float(attribute(element, "priorityLevel") or 1)
     conversions = tuple(_conversions(reading, parts["ConversionPreferenceType"]))
     wishes, formats = _usage(reading, [e for part in parts["UsagePreferencesType"] for e in part.iter()])
+    for element in (e for part in parts["FocusOfAttentionType"][:1] for e in children(part, "ROI")):
+        wishes |= _focus(reading, element)
     return {"conversions": conversions, "priorities": priorities, "wishes": wishes, "formats": formats}
+
+
+def _focus(reading: Reading, element: Element) -> dict[str, Any]:
+    """Only the fragment counts: a box as media fragments write it, or a region's id in the supplied description."""
+    uri = reading.get(element, "uri") or ""
+    fragment = unquote(uri.partition("#")[2])
+    box = re.fullmatch(r"xywh=(?:pixel:)?(.*)", fragment, re.I)
+    try:
+        return {"focus": OPTIONS["focus"].parse(box[1] if box else f"#{fragment}" if fragment else "auto")}
+    except ValueError as error:
+        raise fault(reading.name, element, f"{uri[:80]!r}: {error}") from None
 
 
 def _modality(reading: Reading, element: Element) -> str | None:

@@ -17,7 +17,7 @@ Element = etree._Element
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 XSI_TYPE = f"{{{XSI}}}type"
 SCHEMAS = Path(schemas.__file__).parent
-_validating = threading.Lock()  # a schema has one error log
+_validating = threading.Lock()  # a schema has one error log, and libxml2 cannot build its first two at once
 
 
 def parse_xml(data: bytes, name: str, namespace: str = "") -> Element:
@@ -110,8 +110,8 @@ def _schema(file: str) -> tuple[etree.XMLSchema, Element]:
 
 def validate(root: Element, file: str, name: str) -> None:
     """Hold a document to one of our schemas, after mending its letter case."""
-    schema, definition = _schema(file)
     with _validating:
+        schema, definition = _schema(file)
         if schema.validate(root):
             return
         _mend_case(root, definition)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cain._decision import Decision, Request, decide
+from cain._engine.attending import attention_for
 from cain._engine.finishing import copy_original, finish
 from cain._engine.running import Progress, Runner
 from cain._engine.source import Source
@@ -21,6 +22,8 @@ from cain._settings import settings
 
 def plan_for(source: Source, request: Request, tools: Registry) -> Decision:
     decision = decide(source.media, request._replace(cuts=source.cuts()), tools.capabilities)
+    if decision.could_focus and (attention := attention_for(source, decision.goal, tools)):
+        decision = decide(source.media, decision.goal.request._replace(attention=attention), tools.capabilities)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
     if not broken:
         return decision
@@ -37,7 +40,7 @@ def carry_out(
         attempt = Path(tempfile.mkdtemp(dir=folder)) if failures else folder
         runner = Runner(tools.tools, attempt, progress)
         try:
-            path, report = _attempt(source, decision, runner, attempt, progress)
+            path, report = _attempt(source, decision, tools, runner, attempt, progress)
         except (ToolFailed, NothingFits) as error:
             if not decision.report.steps:
                 raise
@@ -72,14 +75,14 @@ def _without(cats: Sequence[Capabilities], step: Step) -> list[Capabilities]:
 
 
 def _attempt(
-    source: Source, decision: Decision, runner: Runner, folder: Path, progress: Progress
+    source: Source, decision: Decision, tools: Registry, runner: Runner, folder: Path, progress: Progress
 ) -> tuple[Path, Report]:
     report, goal = decision.report, decision.goal
     path, made = source.file, report.source
     if report.steps:
         for step in report.steps:
             _check_size(step.target)
-        result, made = runner.run(*source.start(report.steps))
+        result, made = runner.run(*source.start(report.steps, tools))
         assert isinstance(result, Path)
         path, report = result, replace(report, unmet=(*report.unmet, *runner.notes))
         if decision.original and (made.bytes or 0) > (report.source.bytes or 0):

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from PIL.Image import Image
+
 from cain._decision import Request
 from cain._engine.adapting import carry_out
 from cain._engine.running import Progress
@@ -88,6 +90,14 @@ def written_whole(target: Path, inputs: Iterable[Path]) -> Iterator[Path]:
             os.replace(partial, target)
     except OSError as error:
         raise from_os_error(error, f"write {target}") from None
+
+
+def save_picture(picture: Image, target: Path, inputs: Iterable[Path]) -> None:
+    try:
+        with written_whole(target, inputs) as partial:
+            picture.save(partial, quality=90)
+    except (ValueError, KeyError):
+        raise BadInput(f"{target} needs a picture's extension, such as .png") from None
 
 
 @contextmanager

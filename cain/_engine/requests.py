@@ -7,6 +7,7 @@ from typing import Any
 
 from cain._decision import Request
 from cain._devices import built_in, device_file
+from cain._documents.mpeg7_regions import marked_regions, parse_description
 from cain._documents.text import parse_json, read_document, syntax_of
 from cain._documents.ued import read_ued
 from cain._documents.xml import local, parse_xml
@@ -55,10 +56,22 @@ def device_document(device: Place) -> tuple[bytes, str]:
     return read_document(path), os.fspath(device)
 
 
-def make_request(context: Context, options: Mapping[str, Any]) -> Request:
+def make_request(context: Context, options: Mapping[str, Any], description: bytes | Place | None = None) -> Request:
     """Options override the wishes that the usage environment states."""
     stated = {name: value for name, value in context.wishes.items() if name in OPTIONS}
-    return Request(context, Wishes(**stated | parse_wishes(options)), None, settings().picture_seconds)
+    if description is not None:
+        name = "description" if isinstance(description, bytes) else os.fspath(description)
+        description = description if isinstance(description, bytes) else read_document(Path(description))
+        marked_regions(parse_description(description, name), name)
+    wishes = Wishes(**stated | parse_wishes(options))
+    return Request(context, wishes, None, settings().picture_seconds, description=description)
+
+
+def own_request(
+    ued: Place | None, device: Place | None, options: Mapping[str, Any], description: Place | None
+) -> Request:
+    """From the command line or Python."""
+    return make_request(context_from(ued, device), options, description)._replace(trusted=True)
 
 
 def request_from_headers(headers: Mapping[str, str], options: Mapping[str, Any], kind: str) -> Request:

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,7 @@ class Runner:
                 note=partial(self._note, step),
             )
             with self._blaming(step):
-                result = self._tools[step.cat].load()(task)
+                result = self._tools[step.cat].load("run")(task)
                 if step.target.format != RAW:
                     source, media = task.output, verify_step(task)
                 elif isinstance(result, Raw):
@@ -117,7 +118,9 @@ class Runner:
         if (step.target.visual and not raw.frames) or (step.target.audio and not raw.samples):
             raise ToolFailed("it left out frames or samples")
         frames = partial(pieces, raw.frames, partial(verify_frame, step.target)) if raw.frames else None
-        return Raw(frames, partial(pieces, raw.samples, lambda _: None) if raw.samples else None, raw.tags)
+        return replace(
+            raw, frames=frames, samples=partial(pieces, raw.samples, lambda _: None) if raw.samples else None
+        )
 
     def _guarded(self, work: Callable[[], tuple[Path | Raw, Media]]) -> tuple[Path | Raw, Media]:
         """Other people's tools may never report progress, so they run where they can be left behind."""

@@ -1,22 +1,37 @@
 """A source, with what the decision may need to know of it beyond its description."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
+from PIL.Image import Image, Resampling
+
+from cain._decision.geometry import within
+from cain._decision.goal import Goal
+from cain._engine.stand_ins import needed_size, restarted
 from cain._errors import BadInput, NothingFits
+from cain._formats.table import RAW
+from cain._model.attention import Query, Sought
 from cain._model.cuts import Cuts
 from cain._model.media import Media
+from cain._model.raw import Frame, Raw
 from cain._model.report import Step
+from cain._pictures.colour import onto_white
+from cain._pictures.decoding import read_frames
+from cain._pictures.tags import credits_of
+from cain._registry import Registry, Tool
 
 if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
+    from cain._regions.found import Regions
+
+_SIDES = {"auto": 384, "concept": 320}  # at which regions are looked for; other methods get more
 
 
 class Start(NamedTuple):
     """What the steps begin from."""
 
-    path: Path
+    path: Path | Raw
     media: Media
     steps: tuple[Step, ...]
 
@@ -25,6 +40,7 @@ class Start(NamedTuple):
 class Source:
     media: Media
     path: Path | None  # None where only a description is at hand
+    _decoded: list[Image] = field(default_factory=list, init=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -54,5 +70,40 @@ class Source:
         except NothingFits as obstacle:
             return str(obstacle)
 
-    def start(self, steps: tuple[Step, ...]) -> Start:
+    def description(self) -> bytes | None:
+        """MPEG-7 that a user supplied with it."""
+        return None
+
+    def picture(self, side: int, goal: Goal | None = None) -> Image:
+        """In RGB, at most this large. For a goal, a JPEG is decoded so that the plan need not do it again."""
+        visual = self.media.visual
+        assert visual and visual.width and visual.height
+        size = decoded = cast(tuple[int, int], within((visual.width, visual.height), side, side))
+        if (
+            goal
+            and self.media.format == "jpeg"
+            and (width := goal.geometry.size[0])
+            and (height := goal.geometry.size[1])
+        ):
+            needed = max(needed_size(self.media, (width, height), goal.geometry.crop)[0], size[0])
+            drafts = ((-(-visual.width // n), -(-visual.height // n)) for n in (8, 4, 2))
+            decoded = next((draft for draft in drafts if draft[0] >= needed), size)
+        self._decoded[:] = [
+            next(read_frames(self.file, self.media, decoded, page=goal.wishes.page if goal else 1)).image
+        ]
+        return onto_white(self._decoded[0]).convert("RGB").resize(size, Resampling.BILINEAR, reducing_gap=1.5)
+
+    def regions(self, tool: Tool, sought: Sought, goal: Goal | None = None) -> "Regions":
+        from cain._regions.finding import find
+
+        return find(
+            tool, Query(**sought._asdict(), picture=self.picture(_SIDES.get(sought.method, 800), goal)), self.media
+        )
+
+    def start(self, steps: tuple[Step, ...], tools: Registry) -> Start:
+        cat = tools.tools[steps[0].cat].capabilities
+        if self._decoded and (found := restarted(self.media, steps, [self._decoded[0].size], RAW, cat)):
+            return Start(
+                Raw(lambda: iter([Frame(self._decoded[0])]), tags=credits_of(self.file, self.media.format)), *found
+            )
         return Start(self.file, self.media, steps)

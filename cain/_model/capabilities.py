@@ -52,6 +52,14 @@ class Adaptation:
         return None
 
 
+class Finds(NamedTuple):
+    """The regions that a CAT's `find` looks for."""
+
+    kinds: tuple[str, ...]
+    methods: tuple[str, ...]
+    cost: float
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Capabilities:
     name: str
@@ -59,3 +67,4 @@ class Capabilities:
     category: str
     summary: str
     adaptations: tuple[Adaptation, ...]
+    finds: tuple[Finds, ...] = ()

@@ -25,3 +25,4 @@ class Raw:
     frames: Callable[[], Iterator[Frame]] | None = None
     samples: Callable[[], Iterator[bytes]] | None = None
     tags: Mapping[str, str] = field(default_factory=dict)
+    exif: bytes = b""

@@ -31,7 +31,7 @@ class Params:
     keep_metadata: bool = False
     orientation: int = 1  # the EXIF code of a turn to make after scaling
     bitonal: bool = False
-    focus: tuple[Box, ...] = ()  # what should get the quality, in the input
+    focus: tuple[Box, ...] = ()  # what should get the quality, in the target; for a cut, in the input
     reduce: int | None = None  # of a cut: how often it halves the picture
     region: Box | None = None  # of a cut: what must be kept whole; `crop` is the tiles around it
 

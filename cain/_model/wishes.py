@@ -54,8 +54,8 @@ def _language(value: Any) -> str:
 
 def _focus(value: Any) -> str | Box | None:
     text = _word(",".join(map(str, value)) if isinstance(value, tuple | list) else value)
-    if text[0].isalpha():
-        return None if text.lower() == "none" else text.lower()
+    if text[0].isalpha() or text[0] == "#":
+        return text.lower()
     return _box(text, "none, a method, a concept or ")
 
 
@@ -93,7 +93,11 @@ class Wishes:
     fit: str = _choice("contain", "contain|cover", "Fit inside the size, or crop to its shape.")
     enlarge: bool = _switch("Scale a smaller source up to the size.")
     crop: Box | None = _option(None, _box, "X,Y,W,H", "Take only this part, before any scaling.")
-    focus: str | Box | None = _option(None, _focus, "X,Y,W,H", "What a crop keeps and a budget favours.")
+    focus: str | Box | None = _option(
+        None, _focus, "WHAT", "What a crop keeps and a budget favours: auto, a method, a concept, X,Y,W,H or none."
+    )
+    domain: str | None = _option(None, lambda value: str(value).strip(), "NAME", "The domain of a concept in focus.")
+    zoom: bool = _switch("Show only the focus where it would be unreadable in the whole picture.")
     quality: int | None = _option(
         None, partial(quantities.parse_count, most=100), "N", "From 1 to 100, for lossy formats."
     )

@@ -1,6 +1,5 @@
 """Decode a picture to upright sRGB frames of a given size, doing no more work than that needs."""
 
-import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -110,7 +109,9 @@ def _upright(image: Image.Image, turn: int, size: Size, crop: Box | None) -> Ima
     x = width - x - w if turn in (2, 3, 7, 8) else x
     y = height - y - h if turn in (3, 4, 6, 7) else y
     scale = min(1, _MARGIN * max(size[0] / w, size[1] / h))
-    drafted = image.draft(None, (math.ceil(width * scale), math.ceil(height * scale))) if scale <= 0.5 else None
+    if not crop and image.format in ("JPEG", "MPO"):  # the decoder's own sizes need no margin
+        scale = next((1 / n for n in (8, 4, 2) if size == (-(-width // n), -(-height // n))), scale)
+    drafted = image.draft(None, (max(1, int(width * scale)), max(1, int(height * scale)))) if scale <= 0.5 else None
     scale = drafted[1][2] / width if drafted else 1
     image.load()
     right, bottom = min((x + w) * scale, image.width), min((y + h) * scale, image.height)

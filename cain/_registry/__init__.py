@@ -22,7 +22,12 @@ class Tool(NamedTuple):
     capabilities: Capabilities
     origin: str  # built in, installed, local or remote
     location: str
-    load: Callable[[], Callable[[Any], Any]]
+    load: Callable[[str], Callable[[Any], Any]]  # gives its function `run` or `find`
+
+    def load_declared(self) -> None:
+        for name, declared in (("run", self.capabilities.adaptations), ("find", self.capabilities.finds)):
+            if declared:
+                self.load(name)
 
 
 class Registry(NamedTuple):
@@ -52,7 +57,9 @@ def _installed_tool(module: str) -> Tool:
     if not spec or not spec.origin:
         raise BadInput(f"the package {module} is missing")
     origin = "built in" if module.startswith(f"{GROUP}.") else "installed"
-    return Tool(capabilities_in(Path(spec.origin).parent), origin, module, lambda: import_module(module).run)
+    return Tool(
+        capabilities_in(Path(spec.origin).parent), origin, module, lambda name: getattr(import_module(module), name)
+    )
 
 
 @cache
@@ -101,4 +108,8 @@ def summary(tool: Tool) -> dict[str, Any]:
         for a in cat.adaptations
     ]
     facts = {"name": cat.name, "version": cat.version, "category": cat.category, "summary": cat.summary}
-    return facts | {"origin": tool.origin, "adaptations": adaptations}
+    return facts | {
+        "origin": tool.origin,
+        "adaptations": adaptations,
+        "finds": [m for f in cat.finds for m in f.methods],
+    }

@@ -20,6 +20,7 @@ from cain._engine.source import Source
 from cain._engine.verifying import inspect, verify_limits
 from cain._errors import CainError, ToolFailed
 from cain._formats.table import CODECS, CONTAINERS, RAW
+from cain._model.attention import Sought
 from cain._model.capabilities import Adaptation
 from cain._model.context import Context, Names, Playback
 from cain._model.media import PICTURES, Kind, Media
@@ -61,9 +62,20 @@ class Case(NamedTuple):
         return f"{self.kind} {self.source} to {self.adaptation.kind} {self.output}{extras}"
 
 
-def cases(tool: Tool) -> Iterator[Case]:
+class Finding(NamedTuple):
+    kind: Kind
+    method: str
+
+    def __str__(self) -> str:
+        return f"{self.method} regions in {self.kind}"
+
+
+def cases(tool: Tool) -> Iterator[Case | Finding]:
     """Each declaration once, and not their every combination."""
     tried: set[str] = set()
+    for finds in tool.capabilities.finds:
+        yield from (Finding(cast(Kind, finds.kinds[0]), method) for method in finds.methods)
+        yield from (Finding(cast(Kind, kind), finds.methods[0]) for kind in finds.kinds[1:])
     for adaptation in tool.capabilities.adaptations:
         inputs = [
             (cast(Kind, kind), name)
@@ -88,14 +100,26 @@ def cases(tool: Tool) -> Iterator[Case]:
             yield first._replace(kind="image", source=turnable[0][1], operation="turned")
 
 
-def check(tool: Tool, case: Case) -> str | None:
+def check(tool: Tool, case: Case | Finding) -> str | None:
     """What is wrong, or None if the tool did as it declares."""
     with tempfile.TemporaryDirectory(prefix="cain-check-") as name:
         try:
-            _run(tool, case, Path(name))
+            if isinstance(case, Finding):  # what a tool finds is its own affair, but must lie in the picture
+                path = samples.write_sample(Path(name), case.kind, _TYPICAL[case.kind])
+                Source(inspect(path, _TYPICAL[case.kind]), path).regions(tool, _sought(case.method))
+            else:
+                _run(tool, case, Path(name))
         except CainError as error:
             return str(error)
     return None
+
+
+def _sought(method: str) -> Sought:
+    if method != "concept":
+        return Sought(method)
+    from cain._semantics.domains import BUILT_IN, domain_named
+
+    return Sought(method, "sky", domain_named(BUILT_IN))
 
 
 def _run(tool: Tool, case: Case, folder: Path) -> None:
@@ -115,6 +139,8 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
     if wishes.max_bytes and adaptation.kind in PICTURES:
         density = CODECS[CONTAINERS[case.output].visual[0]].density
         wishes = replace(wishes, max_bytes=int(2000 + 1000 * density) * (1 if adaptation.kind == "image" else 4))
+    prepares = case.operation == "focus" and "budget" not in adaptation.operations  # for an encoder after it
+    wishes = replace(wishes, max_bytes=None) if prepares else wishes
     playback = Playback(containers=Names((case.output,)))
     cuts = Source(media, source).cuts() if isinstance(source, Path) else None
     framing = _FRAMINGS.get(case.operation or "")
@@ -125,6 +151,7 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
     if not isinstance(candidate, Candidate):
         raise ToolFailed(f"no plan can use this declaration: {candidate}")
     (step,) = steps_of(goal, candidate)
+    step = replace(step, params=replace(step.params, focus=goal.focus, max_bytes=2000)) if prepares else step
     runner = Runner({step.cat: tool}, folder, lambda _: None)
     result, made = runner.run(source, media, (step,))
     if isinstance(result, Path):

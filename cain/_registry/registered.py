@@ -28,7 +28,7 @@ def local_tool(path: Path) -> Tool:
     return Tool(capabilities_in(folder), "local", str(folder), partial(_load, folder))
 
 
-def _load(folder: Path) -> Callable[[Any], Any]:
+def _load(folder: Path, function: str) -> Callable[[Any], Any]:
     # Under its own name, so that it can import its own modules, unless another package has that.
     name = folder.name if folder.name.isidentifier() else ""
     with _importing:
@@ -44,13 +44,13 @@ def _load(folder: Path) -> Callable[[Any], Any]:
             except BaseException:
                 del sys.modules[name]
                 raise
-        run: Callable[[Any], Any] = sys.modules[name].run
+        run: Callable[[Any], Any] = getattr(sys.modules[name], function)
         return run
 
 
 def remote_tool(capabilities: bytes, url: str) -> Tool:
     cat = as_remote(read_capabilities(capabilities, "capabilities", present), url)
-    return Tool(cat, "remote", url, lambda: partial(run_remote, url))
+    return Tool(cat, "remote", url, lambda _: partial(run_remote, url))
 
 
 def register(tool: Tool, capabilities: bytes | None = None) -> bool:

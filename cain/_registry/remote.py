@@ -26,6 +26,8 @@ def as_remote(cat: Capabilities, url: str) -> Capabilities:
         raise BadInput(f"url: {error}") from None
     if any(RAW in (*a.formats.listed, *a.outputs) for a in cat.adaptations):
         raise BadInput("a remote tool cannot take or give raw, which passes in memory; use png, ppm, y4m or wav")
+    if cat.finds:
+        raise BadInput("a remote tool cannot find regions; supply them in an MPEG-7 description instead")
     plain = (Limit("orientation", "in", (1,), "remote"), Limit("colour_space", "in", ("srgb",), "remote"))
     adaptations = (replace(a, limits=a.limits + plain) if PICTURES & {*a.kinds} else a for a in cat.adaptations)
     return replace(cat, adaptations=tuple(adaptations))

@@ -1,12 +1,11 @@
 """A sheet of search results, and a plot of drift."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from cain._engine.delivering import written_whole
 from cain._errors import BadInput, CainError
 from cain._pictures.colour import onto_white
 from cain._search.describing import read_picture
@@ -16,15 +15,6 @@ from cain._store import assets
 
 _CELL, _ACROSS, _MOST_ROWS = 160, 8, 200
 _INKS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#888888")
-
-
-def write_whole(path: Path, write: Callable[[Path], object], sources: Sequence[Path]) -> None:
-    """Under a temporary name first, and never over a source."""
-    try:
-        with written_whole(path, sources) as partial:
-            write(partial)
-    except (ValueError, KeyError):
-        raise BadInput(f"{path} needs a picture's extension, such as .png") from None
 
 
 def _thumbnail(source: Path | Match | str) -> Image.Image:

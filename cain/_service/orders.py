@@ -12,6 +12,7 @@ from cain._errors import CainError
 from cain._model.context import Context
 
 VERSION = 1
+_DOCUMENTS = ("ued", "profile", "description")
 
 
 class Order(NamedTuple):
@@ -19,10 +20,11 @@ class Order(NamedTuple):
     ued: bytes | None = None
     profile: bytes | None = None
     device: str | None = None  # a built-in name, and never a path
+    description: bytes | None = None
 
     @property
     def has_context(self) -> bool:
-        return any(part is not None for part in self[1:])
+        return any(part is not None for part in (self.ued, self.profile, self.device))
 
     def request(self) -> Request:
         if self.device is not None:
@@ -31,15 +33,15 @@ class Order(NamedTuple):
             context = read_context(self.profile, "device")
         else:
             context = Context() if self.ued is None else read_ued(self.ued, "ued")
-        return make_request(context, self.options)
+        return make_request(context, self.options, self.description)
 
     def to_dict(self) -> dict[str, Any]:
-        documents = {name: base64.b64encode(d).decode() for name in ("ued", "profile") if (d := getattr(self, name))}
+        documents = {name: base64.b64encode(d).decode() for name in _DOCUMENTS if (d := getattr(self, name))}
         return {"version": VERSION, "options": dict(self.options), "device": self.device} | documents
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Order":
         if stored["version"] > VERSION:
             raise CainError(f"the job is of version {stored['version']}, from a later release")
-        ued, profile = (base64.b64decode(stored[name]) if name in stored else None for name in ("ued", "profile"))
-        return cls(stored["options"], ued, profile, stored["device"])
+        ued, profile, description = (base64.b64decode(stored[name]) if name in stored else None for name in _DOCUMENTS)
+        return cls(stored["options"], ued, profile, stored["device"], description)

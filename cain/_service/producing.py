@@ -2,8 +2,6 @@
 
 import hashlib
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -11,12 +9,12 @@ from typing import IO, Any, NamedTuple
 import cain
 from cain._decision import Decision, Request
 from cain._engine.adapting import carry_out, plan_for
-from cain._engine.batches import cores
 from cain._engine.delivering import name_for
-from cain._errors import Cancelled, Unavailable
+from cain._errors import Cancelled
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.report import Report, stated
 from cain._registry import Registry, registry
+from cain._service.lanes import LANES
 from cain._service.stored import source_of
 from cain._store import results, store
 from cain._store.assets import Asset, digest_of
@@ -25,29 +23,6 @@ _REPLACED = ("action", "steps", "streams", "output", "distance")
 _EXTENDED = ("reasons", "unmet", "rejected")
 _AFTER_FAILURE = 60  # seconds until the tool that failed is tried again
 stopping = threading.Event()
-
-
-class _Lane:
-    """So many may work and so many wait. The rest are refused, and leave the server's threads free."""
-
-    def __init__(self, name: str, working: int, present: int) -> None:
-        self._name, self.working, self._present = name, threading.Semaphore(working), threading.Semaphore(present)
-        self.inside: set[int] = set()
-
-    @contextmanager
-    def entered(self) -> Iterator[None]:
-        if not self._present.acquire(blocking=False):
-            raise Unavailable(f"too many requests for {self._name} are under way; send it as a job, or try again")
-        self.inside.add(threading.get_ident())
-        try:
-            yield
-        finally:
-            self.inside.discard(threading.get_ident())
-            self._present.release()
-
-
-THREADS = 64  # of a server process
-_LANES = {"pictures": _Lane("pictures", 2 * cores(), 40), "timed": _Lane("video and sound", 2, 16)}
 
 
 class Product(NamedTuple):
@@ -71,17 +46,6 @@ class Product(NamedTuple):
         return document, made.to_mpeg7()
 
 
-@contextmanager
-def analysing() -> Iterator[None]:
-    """Work on a picture other than adapting it waits its turn in the same lane."""
-    with _LANES["pictures"].entered(), _LANES["pictures"].working:
-        yield
-
-
-def is_busy() -> bool:
-    return bool(_LANES["pictures"].inside)
-
-
 def lane_of(plan: Report) -> str:
     return "pictures" if {plan.source.kind, plan.description.kind} <= PICTURES else "timed"
 
@@ -101,7 +65,7 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
     if asset and not plan.steps and plan.description == plan.source:
         name, size = name_for(Path(asset.name), plan.source), plan.source.bytes or 0
         return Product(path.open("rb"), size, plan.source.mime, name, identity, True, plan, {})
-    key, lane = _key(identity, decision, tools), _LANES[lane_of(plan)]
+    key, lane = _key(identity, decision, tools), LANES[lane_of(plan)]
     if cache and (result := results.find(key)):
         return product(result, True)
     with lane.entered(), store().workspace.folder() as folder, store().workspace.lock(key if cache else folder.name):

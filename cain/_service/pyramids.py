@@ -1,11 +1,12 @@
 """Stored reductions of a picture, so that a new size does not decode the original."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from cain._decision.geometry import within
 from cain._engine.source import Start
+from cain._engine.stand_ins import restarted
 from cain._model.media import Media
+from cain._model.report import Step
 from cain._pictures.decoding import read_frames, resized
 from cain._pictures.opening import pillow_format
 from cain._pictures.tags import credits_of, exif_for
@@ -39,32 +40,16 @@ def _key(asset: Asset, size: tuple[int, int]) -> str:
     return f"{folder_of(asset.id)}/pyramid-{_VERSION}/{size[0]}x{size[1]}"
 
 
-def reduced_start(asset: Asset, tools: Registry, start: Start) -> Start:
+def reduced_start(asset: Asset, tools: Registry, media: Media, steps: tuple[Step, ...]) -> Start | None:
     """The smallest level that has all the pixels which the first step needs, in the original's place."""
-    media, (step, *rest) = start.media, start.steps
-    given, wanted, params = media.visual, step.target.visual, step.params
-    if not (given and given.width and given.height and wanted and wanted.width and wanted.height):
-        return start
-    if params.keep_metadata or params.reduce is not None or params.page > 1 or (params.quality or 0) > 85:
-        return start
-    x, y, w, h = params.crop or (0, 0, given.width, given.height)
-    spare = 1.5 if params.crop else 1  # a crop's edges are rounded to the level's pixels
-    width, height = (wanted.height, wanted.width) if params.orientation > 4 else (wanted.width, wanted.height)
-    needed = spare * width * given.width / w, spare * height * given.height / h
-    size = next((s for s in reversed(_levels(media)) if s[0] >= needed[0] and s[1] >= needed[1]), None)
-    if not size:
-        return start
-    visual = replace(given, codec=_format(media), width=size[0], height=size[1], orientation=1, colour_space="srgb")
-    level = replace(media, format=visual.codec, visual=visual, pages=1, private_metadata=False)
-    offers = (a for a in tools.tools[step.cat].capabilities.adaptations if step.target.format in a.outputs)
-    if not any(a.kind == step.target.kind and not a.objection(level) for a in offers):
-        return start
-    if params.crop:
-        across, down = size[0] / given.width, size[1] / given.height
-        width, height = max(1, round(w * across)), max(1, round(h * down))
-        crop = min(round(x * across), size[0] - width), min(round(y * down), size[1] - height), width, height
-        step = replace(step, params=replace(params, crop=crop))
-    return Start(_level(asset, size), level, (step, *rest))
+    if (steps[-1].params.quality or 0) > 85:
+        return None
+    found = restarted(media, steps, _levels(media)[::-1], _format(media), tools.tools[steps[0].cat].capabilities)
+    if not found:
+        return None
+    level = found[0].visual
+    assert level and level.width and level.height
+    return Start(_level(asset, (level.width, level.height)), *found)
 
 
 def _level(asset: Asset, size: tuple[int, int]) -> Path:

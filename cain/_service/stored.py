@@ -1,20 +1,29 @@
 """A stored asset as a source: what is learned of it is kept beside it."""
 
+import hashlib
+import json
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cain._decision.goal import Goal
 from cain._engine.source import Source, Start
+from cain._model.attention import Sought
+from cain._model.media import Media
 from cain._model.report import Step
 from cain._probe import probe
-from cain._registry import registry
+from cain._registry import Registry, Tool
+from cain._service.lanes import analysing
 from cain._service.pyramids import reduced_start
 from cain._store import store
-from cain._store.assets import Asset, folder_of
+from cain._store.assets import Asset, folder_of, supplied_with
 
 if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
     from cain._jpeg2000.index import Index
+    from cain._regions.found import Regions
 
 
 @dataclass(frozen=True)
@@ -33,16 +42,44 @@ class Stored(Source):
     def _index(self, path: Path) -> "Index":
         from cain._jpeg2000 import index, keeping
 
-        kept, key = store(), f"{folder_of(self.asset.id)}/{keeping.FILE}"
-        with kept.workspace.lock(self.asset.id), kept.workspace.folder() as folder:
-            if saved := kept.blobs.local(key):
-                return keeping.load(saved)
-            keeping.save(parsed := index.parse(path), folder / "index")
-            kept.blobs.put(key, folder / "index")
-            return parsed
+        key = f"{folder_of(self.asset.id)}/{keeping.FILE}"
+        return keeping.load(self.derived(key, lambda file: keeping.save(index.parse(path), file)))
 
-    def start(self, steps: tuple[Step, ...]) -> Start:
-        return reduced_start(self.asset, registry(), super().start(steps))
+    def description(self) -> bytes | None:
+        return supplied_with(self.asset.id)
+
+    def regions(self, tool: Tool, sought: Sought, goal: Goal | None = None) -> "Regions":
+        cat, digest = tool.capabilities, sought.domain and sought.domain._digest
+        asked = repr((cat.name, cat.version, tool.location, *sought[:2], digest, goal.wishes.page if goal else 1))
+        key = f"{folder_of(self.asset.id)}/regions-1/{hashlib.sha256(asked.encode()).hexdigest()[:32]}.json"
+
+        def find(path: Path) -> None:
+            with analysing():
+                path.write_text(json.dumps(Source.regions(self, tool, sought, goal).to_dict()))
+
+        return _read_regions(self.derived(key, find), self.media)
+
+    def derived(self, key: str, make: Callable[[Path], object]) -> Path:
+        """A file that is made once, however many ask."""
+        kept = store()
+        if not (path := kept.blobs.local(key)):
+            with kept.workspace.lock(hashlib.sha256(key.encode()).hexdigest()), kept.workspace.folder() as folder:
+                if not kept.blobs.local(key):
+                    make(folder / "derived")
+                    kept.blobs.put(key, folder / "derived")
+            path = kept.blobs.local(key)
+        assert path
+        return path
+
+    def start(self, steps: tuple[Step, ...], tools: Registry) -> Start:
+        return reduced_start(self.asset, tools, self.media, steps) or super().start(steps, tools)
+
+
+@lru_cache(maxsize=512)
+def _read_regions(path: Path, media: Media) -> "Regions":
+    from cain._regions.found import Regions
+
+    return Regions._from_dict(media, json.loads(path.read_bytes()))
 
 
 def source_of(given: Asset | Path, page: int = 1) -> Source:

@@ -32,7 +32,10 @@ def work(parent: int | None = None) -> None:
         signal.signal(number, lambda *_: signalled.append(True))
     store()
     threads = [threading.Thread(target=_serve, args=(lane, stop)) for lane in LANES]
-    chores = [threading.Thread(target=chore, args=(stop,), daemon=True) for chore in (_keep_house, _describe_uploads)]
+    chores = [
+        threading.Thread(target=chore, args=(stop,), daemon=True)
+        for chore in (_keep_house, _describe_uploads, _label_uploads)
+    ]
     for thread in threads + chores:
         thread.start()
     log.info("worker started")
@@ -68,6 +71,26 @@ def _describe_uploads(stop: threading.Event) -> None:
         except Exception as error:
             log.warning("describing uploads failed", extra={"fields": {"error": str(error)}})
             stop.wait(30)
+
+
+def _label_uploads(stop: threading.Event) -> None:
+    """A while after they come, and all assets again when the domain changes."""
+    if sys.platform == "linux":
+        os.nice(19)
+    done: dict[str, float] = {}
+    while not stop.wait(10):
+        try:
+            if assets.page(1, None)[0]:
+                from cain._semantics.collection import label_next
+                from cain._semantics.domains import domain_named
+
+                domain, began = domain_named(None), time.time()
+                while not stop.is_set() and label_next(domain, done.get(domain._digest, 0)):
+                    pass
+                done = {domain._digest: began - 600}  # an upload is dated before it is committed
+        except Exception as error:
+            log.warning("labelling uploads failed", extra={"fields": {"error": str(error)}})
+            stop.wait(60)
 
 
 def _serve(lane: str, stop: threading.Event) -> None:

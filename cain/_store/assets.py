@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from cain._documents.mpeg7_reader import read_mpeg7
+from cain._documents.mpeg7_regions import marked_regions, parse_description
 from cain._documents.xml import local, parse_xml
 from cain._errors import BadInput, CainError, NotFound
 from cain._model.media import PICTURES, Media
@@ -19,6 +20,7 @@ from cain._store.database import Row
 _TABLE = tables.assets
 _FIELDS = (_TABLE.c.id, _TABLE.c.name, _TABLE.c.created, _TABLE.c.description)
 _ONE = sa.select(*_FIELDS).where(_TABLE.c.id == sa.bindparam("id"))
+_SUPPLIED = sa.select(_TABLE.c.supplied).where(_TABLE.c.id == sa.bindparam("id"))
 
 
 class Asset(NamedTuple):
@@ -61,8 +63,7 @@ def _asset(row: Row) -> Asset:
 def add(file: Path, supplied: bytes | None = None) -> tuple[Asset, bool]:
     """Take over a file, and say whether it is new. A supplied description replaces an earlier one."""
     if supplied is not None:
-        if local(root := parse_xml(supplied, "description")).lower() != "mpeg7":
-            raise BadInput(f"description is a {local(root)} document; expected Mpeg7")
+        marked_regions(root := parse_description(supplied))
         if any(local(element).lower() == "mediaformat" for element in root.iter()):
             read_mpeg7(root, "description")
     media, identity, kept = probe(file), digest_of(file), store()
@@ -97,6 +98,11 @@ def description_of(identity: str) -> bytes:
     if row := store().database.row(query):
         return bytes(row.supplied or row.description.encode())
     raise NotFound("asset", identity)
+
+
+def supplied_with(identity: str) -> bytes | None:
+    row = store().database.row(_SUPPLIED, id=identity)
+    return row.supplied if row else None
 
 
 def page(limit: int, after: str | None) -> tuple[list[Asset], str | None]:

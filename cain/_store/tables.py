@@ -107,3 +107,28 @@ undescribed = Table(
     metadata,
     Column("asset", String(64), ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True),
 )
+domains = Table(
+    "domains",
+    metadata,
+    Column("name", String(80), primary_key=True),
+    Column("digest", String(64), nullable=False),
+    Column("text", Text, nullable=False),
+)
+labels = Table(
+    "labels",
+    metadata,
+    Column("asset", String(64), ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True),
+    Column("domain", String(80), primary_key=True),
+    Column("digest", String(64), nullable=False),  # of the domain as it then was
+    Column("document", Text),  # none where there is nothing to label
+    Column("turtle", Text),
+)
+depictions = Table(
+    "depictions",
+    metadata,
+    _asset(),
+    Column("domain", String(80), nullable=False),
+    Column("concept", Text, nullable=False),  # also each that a region's concept is a subclass of
+    Column("area", Double, nullable=False),
+    Index("ix_depictions_order", "domain", "concept", "area"),
+)

@@ -54,7 +54,8 @@ def _within(task: Task, encode: Encoder, pictures: "_Pictures", budget: int, usu
         frames = pictures.at(1)
         data = encode(frames, usual)
         if len(data) <= budget:
-            binding = (task.media.bytes or 0) > budget and not task.params.quality and not codec.lossless
+            tight = (task.media.bytes or 0) > budget or task.params.focus
+            binding = tight and not task.params.quality and not codec.lossless
             if not binding or task.params.frugal or len(data) > _NEAR * budget:
                 return data
             start = _HIGH if len(data) < budget / 2 else usual + 6

@@ -29,6 +29,6 @@ def honest(task):
     ],
 )
 def test_the_suite_catches_a_tool_that_lies(run, complaint):
-    tool = Tool(read_capabilities(capabilities("liar").encode(), "liar", bool), "local", "", lambda: run)
+    tool = Tool(read_capabilities(capabilities("liar").encode(), "liar", bool), "local", "", lambda _: run)
     faults = [fault for case in contract.cases(tool) if (fault := contract.check(tool, case))]
     assert complaint in faults[0] if complaint else not faults

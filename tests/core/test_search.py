@@ -164,7 +164,8 @@ def test_assets_stored_before_search_existed_become_searchable(tmp_path):
     asset, _ = assets.add(tmp_path / "a.png")
     with sqlite3.connect(tmp_path / "home/cain.sqlite") as connection:
         connection.executescript(
-            "DROP TABLE pictures; DROP TABLE undescribed; UPDATE alembic_version SET version_num='0001'"
+            "".join(f"DROP TABLE {name};" for name in ("pictures", "undescribed", "domains", "labels", "depictions"))
+            + "UPDATE alembic_version SET version_num='0001'"
         )
     Database(tmp_path / "home/cain.sqlite")
     store().database.close()

@@ -1,0 +1,1 @@
+"""Regions of interest: finding them through the registered tools, and their documents and drawings."""

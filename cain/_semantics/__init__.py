@@ -1,0 +1,1 @@
+"""Domains and labels, between the ontology's arrays and files, documents and the store."""

@@ -1,0 +1,29 @@
+"""Regions of interest in stored assets."""
+
+from typing import Any
+
+from apiflask import APIBlueprint
+from cain.web import _schemas as schemas
+from cain.web._access import needs
+from cain.web._forms import fields, refuse_others, take_text
+from cain.web._sending import described
+from flask import Response
+
+from cain._service.stored import source_of
+from cain._store import assets
+
+routes = APIBlueprint("regions", __name__, url_prefix="/v1/assets")
+
+
+@routes.get("/<identity>/regions")
+@needs("read")
+@routes.input(schemas.RegionQuery, "query", validation=False)
+@schemas.answers(routes, {200: schemas.json_or_xml("The regions", schemas.Regions)})
+def find_regions(identity: str, **_: Any) -> Response:
+    """Find a stored picture's regions of interest. They are kept with it."""
+    from cain._regions_api import regions_of
+
+    given = fields()
+    method, domain = take_text(given, "method") or "auto", take_text(given, "domain")
+    refuse_others(given)
+    return described(regions_of(source_of(assets.find(identity)), method, domain))
