@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cain._labels_api import label
     from cain._model.media import Media
     from cain._model.report import Report
-    from cain._regions_api import regions
+    from cain._regions_api import regions, tracks
     from cain._search_api import compare, extract, index, search
 
 __version__ = "0.1.0"
@@ -33,6 +33,7 @@ __all__ = [
     "plan",
     "regions",
     "search",
+    "tracks",
     "transform",
 ]
 
@@ -41,7 +42,7 @@ _HOMES = {
     **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api"),
     **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
     "label": "_labels_api",
-    "regions": "_regions_api",
+    **dict.fromkeys(("regions", "tracks"), "_regions_api"),
     "Media": "_model.media",
     "Report": "_model.report",
 }

@@ -1,6 +1,5 @@
 """Find ffmpeg, learn what it can encode, and run it so that it opens only what it is given."""
 
-import ctypes
 import json
 import os
 import re
@@ -81,15 +80,9 @@ def yield_to_requests() -> None:
 
 
 @cache
-def _preparation(niceness: int) -> Callable[[], None]:
-    """On Linux ffmpeg then dies with us, even by kill -9. Looked up here, since the child may take no lock."""
-    control = getattr(ctypes.CDLL(None), "prctl", lambda *_: None)
-
-    def prepare() -> None:
-        control(1, signal.SIGKILL.value)  # PR_SET_PDEATHSIG
-        os.nice(niceness)
-
-    return prepare
+def _launcher() -> list[str]:
+    """Under util-linux's setpriv, ffmpeg dies with us even by kill -9. Python after a fork could deadlock."""
+    return [found, "--pdeathsig", "KILL"] if (found := shutil.which("setpriv")) else []
 
 
 class Ffmpeg:
@@ -154,7 +147,7 @@ class Ffmpeg:
     def read(self, output: Any, size: int) -> Iterator[bytes]:
         """Run, and give what ffmpeg writes to `pipe:1` in pieces of a size."""
         quiet = ["-hide_banner", "-nostdin", "-nostats", "-y", "-loglevel", "level+warning"]
-        command = [binary(), *quiet, "-progress", "pipe:2", "-stats_period", "0.2", *output.get_args()]
+        command = [*_launcher(), binary(), *quiet, "-progress", "pipe:2", "-stats_period", "0.2", *output.get_args()]
         process = subprocess.Popen(
             command,
             bufsize=0,
@@ -164,8 +157,10 @@ class Ffmpeg:
             cwd=self._folder,
             pass_fds=[file.fileno() for file in self._inherited],
             env=os.environ | {"SVT_LOG": "1"},
-            preexec_fn=_preparation(_niceness),
         )
+        if _niceness:
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, _niceness)
         assert process.stdout and process.stderr
         threads = [threading.Thread(target=self._listen, args=(process.stderr,), daemon=True)]
         threads += [threading.Thread(target=self._feed, args=feed, daemon=True) for feed in self._feeds]

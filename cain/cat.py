@@ -4,6 +4,7 @@ A CAT is a package with a `capabilities.xml` and a function `run(task)`. It writ
 returns a `Raw` when the target's format is raw. One that declares `Finds` has a function `find(query)`.
 """
 
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +14,10 @@ from cain._ffmpeg import Ffmpeg
 from cain._formats.table import RAW, codec_named, container_named
 from cain._model.attention import Query
 from cain._model.cuts import Cut, Scalable
+from cain._model.footage import Footage, Still
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.raw import Frame, Raw
-from cain._model.report import Params
+from cain._model.report import Box, Params
 from cain._pictures import tags as _tags
 from cain._pictures.colour import onto_white
 from cain._pictures.decoding import read_frames, resized, turned
@@ -27,6 +29,7 @@ __all__ = [
     "BadInput",
     "Cut",
     "Ffmpeg",
+    "Footage",
     "Frame",
     "Media",
     "NothingFits",
@@ -34,6 +37,7 @@ __all__ = [
     "Query",
     "Raw",
     "Scalable",
+    "Still",
     "Subtitle",
     "Task",
     "ToolFailed",
@@ -56,6 +60,20 @@ class Task:
     scratch: Path  # a folder of the step's own, removed afterwards
     progress: Callable[[float], None]  # takes 0 to 1; raises when the work is cancelled or out of time
     note: Callable[[str], None]  # puts a shortcoming in the report
+    _follow: Callable[[float], tuple[Box, ...]] | None = None
+
+    @property
+    def has_focus(self) -> bool:
+        return bool(self.params.focus or self.params.moving_focus or self._follow)
+
+    def focus_at(self, time: float) -> tuple[Box, ...]:
+        """The boxes of the target that should get the quality. In a live stream it waits until they are known."""
+        if self._follow:
+            return self._follow(time)
+        moments = self.params.moving_focus
+        return (
+            moments[max(0, bisect(moments, time + 1e-3, key=lambda m: m[0]) - 1)][1] if moments else self.params.focus
+        )
 
     def frames(self) -> Iterator[Frame]:
         """A picture or raw source as the target wants it: upright sRGB, trimmed, cropped and scaled."""
@@ -99,6 +117,8 @@ class Task:
             return dict(self.source.tags)
         if self.media.kind in PICTURES:
             return _tags.credits_of(self.source, self.media.format)
+        if self.params.live:
+            return {}
         from cain._probe.timed import tags_of
 
         return tags_of(self.source, self.params.keep_metadata)

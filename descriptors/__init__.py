@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cain.descriptors._contour import ContourShape, contour_shape
     from cain.descriptors._dominant import Color, DominantColor, dominant_color
     from cain.descriptors._edges import EdgeHistogram, edge_histogram
+    from cain.descriptors._flocks import Flocking, Sighting
     from cain.descriptors._input import Undefined
     from cain.descriptors._layout import ColorLayout, color_layout
     from cain.descriptors._region import RegionShape, region_shape
@@ -28,10 +29,12 @@ __all__ = [
     "Descriptor",
     "DominantColor",
     "EdgeHistogram",
+    "Flocking",
     "HomogeneousTexture",
     "Region",
     "RegionShape",
     "ScalableColor",
+    "Sighting",
     "Undefined",
     "color_layout",
     "color_structure",
@@ -53,6 +56,7 @@ _HOMES = {
     "_contour": "ContourShape contour_shape",
     "_dominant": "Color DominantColor dominant_color",
     "_edges": "EdgeHistogram edge_histogram",
+    "_flocks": "Flocking Sighting",
     "_input": "Undefined",
     "_layout": "ColorLayout color_layout",
     "_region": "RegionShape region_shape",

@@ -14,7 +14,7 @@ def bilinear_terms(x: Array, y: Array) -> Array:
 def bilinear_fit(terms: Array, vectors: Array) -> Array:
     """The camera's eight parameters, with the outliers rejected in rounds."""
     fit = np.zeros((4, 2), np.float32)
-    fit[0] = np.median(vectors, 0) if len(vectors) else 0
+    fit[0] = np.sort(vectors, 0)[len(vectors) // 2] if len(vectors) else 0
     for _ in range(3 if len(vectors) >= 12 else 0):
         errors = np.abs(terms @ fit - vectors) @ np.ones(2, np.float32)
         near = errors <= 1.5 * np.partition(errors, len(errors) // 2)[len(errors) // 2] + 1e-3

@@ -26,6 +26,10 @@
         <Name>WebM</Name>
         <Definition>File format, video/webm</Definition>
       </Term>
+      <Term termID="objects">
+        <Name>Matroska with object streams</Name>
+        <Definition>File format, video/x-matroska</Definition>
+      </Term>
       <Term termID="mkv">
         <Name>Matroska</Name>
         <Definition>File format, video/x-matroska</Definition>

@@ -237,3 +237,20 @@ def village(left=200, width=80, seed=0):
     colours = np.array([(0, 0, 0), (90, 150, 230), (70, 150, 60), (190, 40, 32), (240, 240, 240), (240, 240, 240)])
     pixels = colours[np.asarray(ids)] + np.random.default_rng(seed).normal(0, 3, (240, 320, 3))
     return Image.fromarray(pixels.clip(0, 255).astype(np.uint8)), np.asarray(ids)
+
+
+def walker(number, pan=0):
+    """The box of the object in a frame of `chase`."""
+    return 24 + (3 if pan else 4) * number, 80, 64, 80
+
+
+def chase(path, options="-crf 20", pan=0, count=48, sound=False):
+    """352x240 at 24 frames a second: an object crosses a scene, which the camera may pan over."""
+    scenery, thing = photo(352 + 48 * 6, 240), photo(200, 200, 1).crop((0, 0, 64, 80))
+    with (raw := path.with_suffix(".rgb")).open("wb") as file:
+        for number in range(count):
+            frame = scenery.crop((pan * number, 0, pan * number + 352, 240))
+            frame.paste(thing, walker(number, pan)[:2])
+            file.write(frame.tobytes())
+    tone = f"-f lavfi -i sine=440:r=48000:d={count / 24}" * sound
+    return ffmpeg("-f rawvideo -pix_fmt rgb24 -s 352x240 -r 24 -i", raw, tone, "-pix_fmt yuv420p", options, path)

@@ -20,10 +20,12 @@ routes = APIBlueprint("regions", __name__, url_prefix="/v1/assets")
 @routes.input(schemas.RegionQuery, "query", validation=False)
 @schemas.answers(routes, {200: schemas.json_or_xml("The regions", schemas.Regions)})
 def find_regions(identity: str, **_: Any) -> Response:
-    """Find a stored picture's regions of interest. They are kept with it."""
-    from cain._regions_api import regions_of
+    """Find a stored picture's regions of interest, or a video's tracks. They are kept with it."""
+    from cain._regions_api import regions_of, tracks_of
 
-    given = fields()
-    method, domain = take_text(given, "method") or "auto", take_text(given, "domain")
+    given, source = fields(), source_of(assets.find(identity))
+    method, domain, window, tracker = (take_text(given, name) for name in ("method", "domain", "window", "tracker"))
     refuse_others(given)
-    return described(regions_of(source_of(assets.find(identity)), method, domain))
+    if source.media.kind == "video" or window or tracker:
+        return described(tracks_of(source, method or "auto", window or "raw", tracker, lambda _: None))
+    return described(regions_of(source, method or "auto", domain))

@@ -124,7 +124,11 @@ Descriptors = _shape(
     "Descriptors", version=_always(fields.Integer), descriptors=_always(fields.Dict), undefined=_always(fields.Dict)
 )
 RegionQuery = _shape(
-    "RegionQuery", method=_text("auto, faces, flesh, saliency, itti or a concept."), domain=_text("Of the concept.")
+    "RegionQuery",
+    method=_text("auto, faces, flesh, saliency, itti, motion or a concept."),
+    domain=_text("Of the concept."),
+    window=_text("raw, rect or circle."),
+    tracker=_text("NAME=VALUE, with spaces between."),
 )
 LabelQuery = _shape("LabelQuery", domain=_text("A domain's name."))
 SparqlQuery = LabelQuery.from_dict({"query": _text("SELECT, ASK, CONSTRUCT or DESCRIBE.")}, name="SparqlQuery")
@@ -165,9 +169,10 @@ Regions = _shape(
     "Regions",
     **{name: _always(fields.Integer) for name in ("version", "width", "height")},
     **{name: _always(fields.String) for name in ("method", "cat")},
-    regions=_rows(
-        "Region", kind=fields.String(), score=fields.Float(), box=fields.List(fields.Integer()), mask=fields.Dict()
-    ),
+    **{name: fields.List(fields.Dict()) for name in ("regions", "tracks")},
+    times=fields.List(fields.Float()),
+    window=fields.String(),
+    motion=fields.String(allow_none=True),
 )
 _NUMBERS = {name: fields.Float() for name in ("distance", "fused", "area")} | {"name": fields.String()}
 Matches = _shape(

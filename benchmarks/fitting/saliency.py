@@ -1,14 +1,15 @@
 """Fit the small network that fuses the saliency cues. It needs PyTorch and Transformers.
 
-python benchmarks/fitting/saliency.py SCENES PHOTOS OUT.npz
+python benchmarks/fitting/saliency.py SCENES OBJECTS PHOTOS OUT.npz
 
-SCENES is MSRC v2 (train/ and test/, each with images/ and labels/).
+SCENES is MSRC v2 (train/ and test/, each with images/ and labels/); OBJECTS holds DAVIS clips as moving-*/;
 PHOTOS is a folder of pictures without masks.
 """
 
 import sys
 from pathlib import Path
 
+import av
 import cv2
 import numpy as np
 import torch
@@ -24,10 +25,17 @@ WIDTH = 16
 chance = np.random.default_rng(0)
 
 
-def labelled(scenes):
+def labelled(scenes, objects):
     for path in sorted(scenes.glob("*/images/*")):
         classes = np.asarray(Image.open(path.parent.parent / f"labels/{path.stem}.png"))
         yield np.asarray(Image.open(path).convert("RGB")), np.isin(classes, THINGS)
+    for folder in sorted(objects.glob("moving-*")):
+        masks = sorted(folder.glob("masks/*.png"))
+        chosen = {int(path.stem): path for path in masks[:: max(1, len(masks) // 5)]}
+        with av.open(folder / "video.mp4") as video:
+            for number, frame in enumerate(video.decode(video=0)):
+                if number in chosen:
+                    yield frame.to_ndarray(format="rgb24"), np.asarray(Image.open(chosen[number]).convert("L")) > 200
 
 
 def model_labelled(pairs, photos):
@@ -88,9 +96,9 @@ class Fusion(nn.Module):
         return self.last(state)[:, 0]
 
 
-def main(scenes, photos, output, count=8000, epochs=6):
+def main(scenes, objects, photos, output, count=9600, epochs=7):
     torch.manual_seed(0)
-    pairs = list(labelled(scenes))
+    pairs = list(labelled(scenes, objects))
     pairs += model_labelled(list(pairs), photos)
     cues, masks = (torch.tensor(np.array(part, np.float32)) for part in zip(*examples(pairs, count), strict=True))
     cues = cues.permute(0, 3, 1, 2)

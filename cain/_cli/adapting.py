@@ -36,8 +36,15 @@ def request_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def adapt(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool, **options: Any) -> int:
     """Make the nearest version of each SOURCE that fits. A SOURCE may be a folder.
 
-    OUT's extension sets the format; a folder lets the decision pick it.
+    OUT's extension sets the format; a folder lets the decision pick it. With - for both, MPEG-TS is adapted live.
     """
+    if "-" in (*sources, output):
+        from cain._cli.piping import adapt_piped
+
+        if len(sources) > 1:
+            raise cain.BadInput("a pipe carries one source")
+        adapt_piped(sources[0], output, as_json, options)
+        return 0
     if len(sources) > 1 or os.path.isdir(sources[0]):
         return _adapt_many(sources, output, jobs, as_json, options)
     with progress_bar(Path(sources[0]).name) as progress:

@@ -14,7 +14,7 @@ from cain._errors import BadInput, NothingFits
 from cain._formats.table import container_named
 from cain._model.capabilities import Capabilities
 from cain._model.media import PICTURES, Media
-from cain._model.report import Reason, Rejection, Report
+from cain._model.report import Params, Reason, Rejection, Report
 
 __all__ = ["Decision", "Request", "decide"]
 
@@ -35,7 +35,9 @@ class Decision(NamedTuple):
         if isinstance(goal.wishes.focus, tuple) or goal.wishes.focus == "none" or not self.report.description.visual:
             return False
         cropped = goal.wishes.fit == "cover" and goal.geometry.crop
-        return bool(goal.source.visual and (cropped or goal.wishes.zoom or (steps and steps[-1].params.max_bytes)))
+        params, visual = steps[-1].params if steps else Params(), self.report.description.visual
+        budgeted = (params.max_bytes or params.max_bit_rate) and visual.index not in params.copy
+        return bool(goal.source.visual and (cropped or goal.wishes.zoom or budgeted))
 
 
 def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_copy: bool = True) -> Decision:
@@ -79,7 +81,9 @@ def decide(source: Media, request: Request, cats: Sequence[Capabilities], may_co
     whole = not wished and all(reason.property == "index first" for reason in broken)
     steps = with_cuts(goal, steps_of(goal, best, fitted=not broken, whole=whole), cats)
     made, params = steps[-1].target, steps[-1].params
-    focused = any(step.params.focus for step in steps) or goal.geometry.steered
+    focused = (
+        any(step.params.focus or step.params.moving_focus or step.params.pan for step in steps) or goal.geometry.steered
+    )
     reasons = [*broken, *wished]
     copied = all(option.copied for option in (best.visual, best.audio) if option) and made.kind != "text"
     report = Report(

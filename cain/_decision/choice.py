@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from cain._errors import BadInput
 from cain._formats.names import format_named
-from cain._formats.table import CODECS, CONTAINERS, RAW
+from cain._formats.table import CODECS, CONTAINERS, OBJECTS, RAW
 from cain._formats.terms import formats_of
 from cain._model.context import ANY, Names
 from cain._model.media import Media
@@ -39,7 +39,8 @@ def choose(names: Iterable[str], extension: str | None) -> Choice:
         meaning = format_named(extension)
         if not meaning or not (meaning.containers or extension.lower() == "opus"):
             raise BadInput(f"the extension .{extension} names no file format; end the output in / for a folder")
-        meanings.insert(0, (extension, meaning))
+        if not (meaning.containers == ("mkv",) and OBJECTS in map(str.lower, words)):  # which has that extension
+            meanings.insert(0, (extension, meaning))
     for word, meaning in meanings:
         if not meaning:
             known = ", ".join(name for name in {**CONTAINERS, **CODECS} if name != RAW)

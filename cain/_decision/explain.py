@@ -167,6 +167,10 @@ def _unmet_visual(goal: Goal, made: Media, params: Params | None, cropped: bool,
             ("nothing stands out" if wishes.focus in (None, "auto") else "none is found")
             + ", so the crop is centred" * cropped,
         )
+    elif found and not focused and source.kind == "video" and found.detected and not found.cover:
+        yield Unmet(
+            "focus", wishes.focus or "auto", "no object is found with confidence, so the video is coded plainly"
+        )
     elif wishes.focus not in (None, "none") and not focused:
         yield Unmet("focus", wishes.focus, "nothing is cropped, and no budget is spent on it")
     if wishes.domain and not isinstance(wishes.focus, str):

@@ -96,6 +96,15 @@ class Goal:
             rates = []
         return min(sizes, key=_value, default=None), min(rates, key=_value, default=None)
 
+    @property
+    def watched(self) -> tuple[float, float | None]:
+        """The start and the length of the part of a video in which objects are looked for."""
+        return self.wishes.start or 0, self.duration if self.trimmed else None
+
+    @property
+    def is_reframed(self) -> bool:
+        return bool(self.wishes.zoom or (self.wishes.fit == "cover" and self.geometry.crop))
+
     def weight(self, modality: str) -> float:
         return self.context.priorities.get(modality, 1.0)
 
@@ -118,7 +127,11 @@ def make_goal(source: Media, request: Request) -> Goal:
     audio = None if wishes.mute else _track(source.audio, _languages(request, "language"))
     shown = _shown(source, request)
     found = request.attention if isinstance(request.attention, Attention) else Attention((), "")
-    spots = found.spots
+    spots = (
+        found.spots
+        if not found.course
+        else tuple(s for _, seen in found.course[:: 1 + len(found.course) // 8] for s in seen)
+    )
     geometry = (
         Geometry(*request.framing, exact=True) if request.framing else wished_geometry(source, wishes, rules, spots)
     )
@@ -126,7 +139,13 @@ def make_goal(source: Media, request: Request) -> Goal:
     moving = source.kind in ("video", "animation")
     sized = source.kind in PICTURES and bool(wishes.width or wishes.height or geometry.exact)
     whole = 0, 0, (visual and visual.width) or 1, (visual and visual.height) or 1
-    focus = (wishes.focus,) if isinstance(wishes.focus, tuple) else favoured(spots, whole)
+    focus = (
+        (wishes.focus,)
+        if isinstance(wishes.focus, tuple)
+        else ()
+        if found.detected and source.kind == "video"
+        else favoured(spots, whole)
+    )
     budgeted = rates or (wishes.max_bytes and wishes.max_bytes < (source.bytes or 0))
     visual_needs = {
         "focus": source.kind == "image" and focus and (budgeted or (found.detected and geometry.steered)),

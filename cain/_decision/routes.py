@@ -15,7 +15,7 @@ LONGEST = 4
 # These shape the final file, so only a chain's last tool can do them.
 _FINAL = frozenset({"budget", "quality"})
 # These need the coded source and the final file in the same hands.
-_DIRECT = frozenset({"copy", "subtitles", "hdr", "turn", "bitonal"})
+_DIRECT = frozenset({"copy", "subtitles", "hdr", "turn", "bitonal", "live"})
 
 
 class Link(NamedTuple):

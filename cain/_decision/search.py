@@ -48,6 +48,7 @@ class Search:
         limited = {limit.property for rule in goal.rules for limit in rule.limits}
         relevant = {"budget", *goal.visual_needs, *goal.audio_needs}
         relevant |= {"scale"} if kinds - {"audio", "text"} else set()
+        relevant |= {"pan"} if goal.is_reframed else set()
         relevant |= {"colour"} if limited & {"colour", "colour_bits"} else set()
         relevant |= {"frame-rate"} if kinds & {"video", "animation"} else set()
         return frozenset(relevant | ({"channels", "sample-rate"} if kinds & {"video", "audio"} else set()))

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+from cain._decision.camera import Pan, crop_at, pan_of
 from cain._decision.focus import in_result
+from cain._decision.geometry import inside
 from cain._decision.goal import Goal
 from cain._decision.options import Candidate
 from cain._decision.routes import Link
 from cain._decision.subtitles import carried_as
 from cain._formats.table import CONTAINERS, codec_named
+from cain._model.attention import Attention
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
-from cain._model.report import Box, Params, Step
+from cain._model.report import Box, Moments, Params, Step
 
 
 def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool = False) -> tuple[Step, ...]:
@@ -19,7 +22,8 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
     route, wishes = candidate.route, goal.wishes
     pending: dict[str, dict[str, Any]] = {}
     if goal.geometry.crop and "crop" in route.operations and final.visual and final.visual.index not in copied:
-        pending["crop"] = {"crop": goal.geometry.crop}
+        pending["crop"] = {"crop": goal.geometry.crop, "pan": _pan(goal, final, route.operations)}
+    pan = pending.get("crop", {}).get("pan", ())
     if goal.trimmed:
         pending["trim"] = {"start": wishes.start, "duration": goal.duration}
     if "page" in goal.visual_needs:
@@ -31,6 +35,10 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         # A tool before the encoder gets the budget as the JPEG that would be as good.
         equal = round(size.value * codec_named("jpeg").density / codec_named(final.visual.codec).density)
         pending["focus"] = {"focus": focus, "max_bytes": equal}
+    moving: Moments = ()
+    if final.kind == "video" and final.visual and final.visual.index not in copied and "focus" in route.last.operations:
+        favours = lossy and (size or rate) and not (candidate.visual and candidate.visual.inner)
+        focus, moving = (_focus_in(goal, final), _moving_focus(goal, final, pan)) if favours else ((), ())
     inner = candidate.visual.inner if candidate.visual else None
     steps, media = [], goal.source
     for link in route.links:
@@ -50,6 +58,7 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         **params,
         inner=inner,
         focus=focus,
+        moving_focus=moving,
         quality=wishes.quality if lossy and "quality" in route.operations else None,
         copy=copied,
         burn=goal.shown.index if candidate.burn and goal.shown else None,
@@ -70,6 +79,27 @@ def _focus_in(goal: Goal, made: Media) -> tuple[Box, ...]:
     if not (given and given.width and given.height and wanted and wanted.width and wanted.height):
         return ()
     return in_result(goal.focus, goal.geometry.crop or (0, 0, given.width, given.height), (wanted.width, wanted.height))
+
+
+def _whole(goal: Goal) -> Box:
+    visual = goal.source.visual
+    return 0, 0, (visual and visual.width) or 1, (visual and visual.height) or 1
+
+
+def _pan(goal: Goal, made: Media, operations: frozenset[str]) -> Pan:
+    found, crop, given = goal.request.attention, goal.geometry.crop, goal.wishes.crop
+    if not (isinstance(found, Attention) and found.course and found.spots and crop and "pan" in operations):
+        return ()
+    area = inside(given, _whole(goal), "crop") if given else _whole(goal)
+    return pan_of(found, crop[2:], area) if made.kind != "image" else ()
+
+
+def _moving_focus(goal: Goal, made: Media, pan: Pan) -> Moments:
+    found, wanted, crop = goal.request.attention, made.visual, goal.geometry.crop or _whole(goal)
+    if not (isinstance(found, Attention) and wanted and wanted.width and wanted.height):
+        return ()
+    size = wanted.width, wanted.height
+    return tuple((time, in_result(boxes, crop_at(pan, time, crop), size)) for time, boxes in found.cover)
 
 
 def chain_objection(goal: Goal, candidate: Candidate) -> str | None:

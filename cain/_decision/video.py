@@ -17,6 +17,7 @@ FLOOR_PIXELS = 160 * 90
 FLOOR_RATE = 10.0
 FLOOR_BITS = 0.1  # a pixel, in H.264 at the floor's size; larger pictures need fewer
 _AMPLE = 5  # times the least watchable rate: more buys little
+_FOCUSED = 0.45  # of the floor: with a focus, the subject stays watchable at fewer bits
 _USUAL_RATE, _USUAL_PIXELS = 25.0, 640 * 360  # where a description leaves them out
 _TEN_BIT = {"hevc": "main-10", "av1": "main", "vp9": "2"}
 _TAGS = {"hevc": ("hvc1", "hev1", "dvh1", "dvhe"), "h264": ("avc1",), "av1": ("av01",), "vp9": ("vp09",)}
@@ -73,7 +74,7 @@ def video_option(
     if bits < 2**62 and "budget" not in operations and not codec.lossless:
         return Refusal("cannot aim at a bit rate")
     pixels = size[0] * size[1] if size[0] and size[1] else _USUAL_PIXELS
-    ease = _ease(source, codec)
+    ease = _ease(source, codec) * (_FOCUSED if goal.wishes.focus not in (None, "none") and "focus" in operations else 1)
     rate, room = _spend(codec, operations, pixels, rate, bits / ease, top)
     if room < min(pixels, FLOOR_PIXELS) or (room < pixels and "scale" not in operations):
         return Refusal(f"{max(bits, 0):.0f} bit/s leave less than watchable {codec.title}")

@@ -4,7 +4,7 @@ import json
 from typing import Any
 from urllib.parse import quote
 
-from cain._documents.xml import Element, add, new_document, serialise
+from cain._documents.xml import Element, add, local, new_document, serialise
 from cain._formats.table import codec_named, container_named
 from cain._formats.terms import CONTENT, OURS, codec_term, container_term
 from cain._model.media import Audio, Media, Subtitle, Visual
@@ -60,10 +60,21 @@ def describe_segment(media: Media) -> Element:
     if media.audio:
         _coding(element, max(media.audio, key=lambda track: track.default))
     if media.duration is not None and tag not in ("Image", "Multimedia"):
-        time = add(segment, "MediaTime")
-        add(time, "MediaTimePoint", "T00:00:00")
-        add(time, "MediaDuration", "PT{}S{}N1000000F".format(*divmod(round(media.duration * 1e6), 10**6)))
+        add_time(segment, 0, media.duration)
     return segment
+
+
+def add_time(parent: Element, start: float, seconds: float) -> None:
+    time = add(parent, "MediaTime")
+    add(time, "MediaTimePoint", time_point(start) if start else "T00:00:00")
+    add(time, "MediaDuration", "PT{}S{}N1000000F".format(*divmod(round(seconds * 1e6), 10**6)))
+
+
+def add_visual_parts(segment: Element, tag: str, criteria: str) -> Element:
+    """The decomposition of a segment's picture, which lies a level down where there is sound too."""
+    if local(segment) == "AudioVisual":
+        segment = add(add(segment, "MediaSourceDecomposition"), "VideoSegment")
+    return add(segment, "SpatialDecomposition" if local(segment) == "Image" else tag, criteria=criteria)
 
 
 def time_point(seconds: float) -> str:

@@ -20,9 +20,9 @@ from cain._registry import Registry
 from cain._settings import settings
 
 
-def plan_for(source: Source, request: Request, tools: Registry) -> Decision:
+def plan_for(source: Source, request: Request, tools: Registry, progress: Progress = lambda _: None) -> Decision:
     decision = decide(source.media, request._replace(cuts=source.cuts()), tools.capabilities)
-    if decision.could_focus and (attention := attention_for(source, decision.goal, tools)):
+    if decision.could_focus and (attention := attention_for(source, decision.goal, tools, progress)):
         decision = decide(source.media, decision.goal.request._replace(attention=attention), tools.capabilities)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
     if not broken:

@@ -3,6 +3,7 @@
 from cain._decision.goal import Goal
 from cain._decision.search import finder_for
 from cain._documents.mpeg7_regions import marked_regions, parse_description
+from cain._engine.running import Progress
 from cain._engine.source import Source
 from cain._errors import BadInput, ToolFailed
 from cain._model.attention import Attention, Sought, Spot
@@ -11,7 +12,7 @@ from cain._registry import Registry
 _GENERAL = ("auto", "faces", "flesh", "saliency", "itti", "motion")
 
 
-def attention_for(source: Source, goal: Goal, tools: Registry) -> Attention | str | None:
+def attention_for(source: Source, goal: Goal, tools: Registry, progress: Progress) -> Attention | str | None:
     """Or why there is none, if a focus was asked for."""
     focus = goal.wishes.focus or ("auto" if goal.wishes.zoom else None)
     assert not isinstance(focus, tuple)
@@ -27,7 +28,7 @@ def attention_for(source: Source, goal: Goal, tools: Registry) -> Attention | st
     if not source.path:
         return "finding regions needs the media itself"
     try:
-        return source.regions(tools.tools[name], sought, goal)._attention
+        return source.attention(tools.tools[name], sought, goal, progress)
     except ToolFailed as error:
         return str(error)
 

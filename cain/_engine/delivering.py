@@ -54,7 +54,7 @@ def adapt_file(
     tools, extension = registry(), extension_of(output)
     request = request._replace(extension=extension)
     sources = read_sources(path, request.wishes.page)
-    source, decision = decide_on(path, sources, request, tools)
+    source, decision = decide_on(path, sources, request, tools, lambda done: progress(done / 10))
     if not source.path:
         raise BadInput(f"{path.name} describes media but is not media; it can be planned, not adapted")
 
@@ -95,7 +95,7 @@ def written_whole(target: Path, inputs: Iterable[Path]) -> Iterator[Path]:
 def save_picture(picture: Image, target: Path, inputs: Iterable[Path]) -> None:
     try:
         with written_whole(target, inputs) as partial:
-            picture.save(partial, quality=90)
+            picture.save(partial, quality=90, compress_level=3)
     except (ValueError, KeyError):
         raise BadInput(f"{target} needs a picture's extension, such as .png") from None
 

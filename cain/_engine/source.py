@@ -1,5 +1,6 @@
 """A source, with what the decision may need to know of it beyond its description."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -11,7 +12,7 @@ from cain._decision.goal import Goal
 from cain._engine.stand_ins import needed_size, restarted
 from cain._errors import BadInput, NothingFits
 from cain._formats.table import RAW
-from cain._model.attention import Query, Sought
+from cain._model.attention import Attention, Query, Sought
 from cain._model.cuts import Cuts
 from cain._model.media import Media
 from cain._model.raw import Frame, Raw
@@ -24,6 +25,7 @@ from cain._registry import Registry, Tool
 if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
     from cain._regions.found import Regions
+    from cain._regions.tracks import Tracks
 
 _SIDES = {"auto": 384, "concept": 320}  # at which regions are looked for; other methods get more
 
@@ -99,6 +101,29 @@ class Source:
         return find(
             tool, Query(**sought._asdict(), picture=self.picture(_SIDES.get(sought.method, 800), goal)), self.media
         )
+
+    def tracks(self, tool: Tool, sought: Sought, progress: Callable[[float], None]) -> "Tracks":
+        from cain._regions.following import follow, reel_of
+        from cain._regions.tracks import Tracks
+
+        found = list(follow(tool, sought, reel := reel_of(self.file, self.media, (0, None), progress)))
+        motion = "vectors" if reel.has_vectors and sought.method in ("auto", "motion") else "optical flow"
+        times, frames = tuple(round(time, 4) for time, _ in found), tuple(tuple(seen) for _, seen in found)
+        return Tracks(
+            self.media,
+            sought.method,
+            tool.capabilities.name,
+            None if sought.method == "faces" else motion,
+            times,
+            frames,
+        )
+
+    def attention(self, tool: Tool, sought: Sought, goal: Goal, progress: Callable[[float], None]) -> Attention:
+        if self.media.kind != "video":
+            return self.regions(tool, sought, goal)._attention
+        from cain._regions.following import attend, reel_of
+
+        return attend(tool, sought, reel_of(self.file, self.media, goal.watched, progress), goal.is_reframed)
 
     def start(self, steps: tuple[Step, ...], tools: Registry) -> Start:
         cat = tools.tools[steps[0].cat].capabilities

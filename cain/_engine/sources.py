@@ -9,6 +9,7 @@ from cain._documents.didl import variations
 from cain._documents.text import parse_json, read_document, syntax_of
 from cain._documents.xml import local, parse_xml
 from cain._engine.adapting import plan_for
+from cain._engine.running import Progress
 from cain._engine.source import Source
 from cain._errors import BadInput, NothingFits
 from cain._model.media import Media
@@ -40,11 +41,13 @@ def read_sources(path: Path, page: int = 1) -> list[Source]:
     return [Source(read_description(data, path.name), None)]
 
 
-def decide_on(path: Path, sources: list[Source], request: Request, tools: Registry) -> tuple[Source, Decision]:
+def decide_on(
+    path: Path, sources: list[Source], request: Request, tools: Registry, progress: Progress = lambda _: None
+) -> tuple[Source, Decision]:
     planned, refusals = [], []
     for source in sources:
         try:
-            planned.append((source, plan_for(source, request, tools)))
+            planned.append((source, plan_for(source, request, tools, progress)))
         except NothingFits as refusal:
             refusals.append(refusal)
     if not planned:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 RAW = "raw"  # decoded pictures, frames and samples, which pass between tools in memory
+OBJECTS = "objects"  # three video streams that a tool must compose: background, objects and mask
 
 
 class Codec(NamedTuple):
@@ -184,6 +185,8 @@ CONTAINERS = {container.name: container for container in (
               "audio/mp4", "m4a m4b", "mp4", indexed=True, cover=True, overhead=_ISO),
     Container("webm", "WebM", "video/webm", "webm", _words("vp9 av1 vp8"), _words("opus vorbis"), ("webvtt",),
               "", "audio/webm", "weba webma", "webm", overhead=(500, 7, 0.0)),
+    Container(OBJECTS, "Matroska with object streams", "video/x-matroska", "mkv", ("h264",), ("aac",),
+              muxer="matroska", overhead=(1500, 21, 0.0)),
     Container("mkv", "Matroska", "video/x-matroska", "mkv",
               _words("h264 hevc av1 vp9 vp8 mpeg4 mpeg2 mpeg1 h263 vc1 theora mjpeg prores"),
               _words("aac opus vorbis mp3 mp2 flac pcm ac3 eac3 dts truehd alac"),

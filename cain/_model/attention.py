@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from cain._model.report import Box
+from cain._model.footage import Footage
+from cain._model.report import Box, Moments
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+    from cain.descriptors import Flocking
     from cain.ontology import Domain
 
 
@@ -17,6 +19,8 @@ class Query:
 
     method: str
     picture: "Image"
+    footage: Footage | None = None  # of a video, whose picture is blank
+    flocking: "Flocking | None" = None
     concept: str | None = None  # for the method `concept`, with its domain
     domain: "Domain | None" = None
 
@@ -25,6 +29,7 @@ class Sought(NamedTuple):
     method: str
     concept: str | None = None
     domain: "Domain | None" = None
+    flocking: "Flocking | None" = None
 
 
 class Spot(NamedTuple):
@@ -40,3 +45,7 @@ class Attention(NamedTuple):
     spots: tuple[Spot, ...]
     origin: str
     detected: bool = False
+    # In a video: the spots at some times, the times of cuts, and the boxes that surely hold objects.
+    course: tuple[tuple[float, tuple[Spot, ...]], ...] = ()
+    cuts: tuple[float, ...] = ()
+    cover: Moments = ()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cain._formats.table import RAW
+from cain._formats.table import OBJECTS, RAW
 from cain._model.context import Limit, Names
 from cain._model.media import Kind, Media
 
@@ -33,7 +33,7 @@ class Adaptation:
     encoders: Mapping[str, Encoder]
 
     def reads(self, kind: str, container: str) -> bool:
-        named = self.formats.names(RAW) if container == RAW else self.formats.has(container)
+        named = self.formats.names(container) if container in (RAW, OBJECTS) else self.formats.has(container)
         return named and kind in self.kinds
 
     def objection(self, media: Media) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from cain._model.media import Media
 
 Box = tuple[int, int, int, int]
+Moments = tuple[tuple[float, tuple[Box, ...]], ...]  # from each time on, these boxes
 Action = Literal["original", "remux", "adapt"]
 VERSION = 1
 
@@ -32,6 +33,9 @@ class Params:
     orientation: int = 1  # the EXIF code of a turn to make after scaling
     bitonal: bool = False
     focus: tuple[Box, ...] = ()  # what should get the quality, in the target; for a cut, in the input
+    moving_focus: Moments = ()  # the same for video, at times from the target's start
+    pan: tuple[tuple[float, int, int], ...] = ()  # times and the crop's corner, which moves evenly between them
+    live: bool = False  # the source and the output are pipes
     reduce: int | None = None  # of a cut: how often it halves the picture
     region: Box | None = None  # of a cut: what must be kept whole; `crop` is the tiles around it
 
@@ -47,7 +51,10 @@ class Step:
         for prefix, stream in (("", self.target.visual), ("audio_", next(iter(self.target.audio), None))):
             if stream and stream.index not in self.params.copy:
                 params |= {prefix + name: value for name, value in stated(stream).items() if name != "index"}
-        return {"cat": self.cat, "params": params | stated(self.params)}
+        long = {
+            name: f"{len(value)} points" for name in ("moving_focus", "pan") if (value := getattr(self.params, name))
+        }
+        return {"cat": self.cat, "params": params | stated(self.params) | long}
 
 
 class Stream(NamedTuple):

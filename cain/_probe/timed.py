@@ -16,7 +16,7 @@ from cain._errors import BadInput
 from cain._formats.languages import language_of
 from cain._formats.levels import level_from_code
 from cain._formats.names import codec_name, profile_name
-from cain._formats.table import codec_named
+from cain._formats.table import OBJECTS, codec_named
 from cain._model.media import Audio, Media, Subtitle, Visual
 from cain._pictures import structure
 from cain._pictures.opening import check_pixels
@@ -102,6 +102,7 @@ def probe_timed(path: Path, head: bytes) -> Media:
         _refuse_stills(container.format.name, path.name)
         variant = "webm" if b"\x42\x82\x84webm" in head[:64] else container.metadata.get("major_brand", "qt")
         name = words.container_of(container.format.name, variant)
+        name = OBJECTS if _has_objects(container, path.name) else name
         covers = [s for s in container.streams.video if s.disposition & _Flag.attached_pic]
         moving = [s for s in container.streams.video if s not in covers and s.codec_context]
         video = max(moving, key=lambda s: (bool(s.disposition & _Flag.default), s.width * s.height), default=None)
@@ -135,10 +136,24 @@ def probe_timed(path: Path, head: bytes) -> Media:
             audio=audio,
             subtitles=subtitles,
             cover=cover,
-            other_streams=len(container.streams) - bool(video) - len(audio) - len(subtitles) - bool(covers),
+            other_streams=len(container.streams)
+            - bool(video)
+            - 2 * (name == OBJECTS)
+            - len(audio)
+            - len(subtitles)
+            - bool(covers),
             private_metadata=_is_private(container),
             index_first=index_first,
         )
+
+
+def _has_objects(container: InputContainer, name: str) -> bool:
+    """Three video streams, and a tag with the version of their arrangement."""
+    if len(container.streams.video) != 3 or not (version := container.metadata.get("CAIN_OBJECTS")):
+        return False
+    if version != "1":
+        raise BadInput(f"{name} has object streams of version {version[:9]}, from a later release")
+    return container.format.name.startswith("matroska")
 
 
 def _scan(container: InputContainer, video: Any, sounds: list[Any], everything: bool) -> tuple[dict[int, _Tally], bool]:
@@ -258,6 +273,7 @@ def tags_of(path: Path, keep_private: bool) -> dict[str, str]:
         "duration",
         "language",
         "itunsmpb",
+        "cain_objects",
     )
     return {
         key: value

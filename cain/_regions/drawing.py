@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from cain._regions.found import stretched
 from cain.descriptors import Region
 
-_COLOURS = {"face": (255, 214, 10), "flesh": (0, 200, 255), "salient": (255, 55, 135)}
+_COLOURS = {"face": (255, 214, 10), "flesh": (0, 200, 255), "salient": (255, 55, 135), "moving": (60, 230, 90)}
 
 
 def colour_of(kind: str) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from cain._documents.mpeg7_writer import describe_segment
+from cain._documents.mpeg7_writer import add_visual_parts, describe_segment
 from cain._documents.xml import Element, add, serialise
 from cain._model.attention import Attention, Spot
 from cain._model.media import Media
@@ -61,12 +61,15 @@ class Regions:
 
     @cached_property
     def _attention(self) -> Attention:
-        def profile(mask: Mask, axis: int) -> tuple[float, ...]:
-            sums = mask.sum(axis).astype(np.float32)[None]
-            return tuple(cv2.resize(sums, (min(32, sums.size), 1), interpolation=cv2.INTER_AREA)[0].tolist())
+        return Attention(tuple(map(spot_of, self.regions[:64])), self.cat, detected=True)
 
-        spots = (Spot(r.kind, r.score, r.box, profile(r.mask, 0), profile(r.mask, 1)) for r in self.regions[:64])
-        return Attention(tuple(spots), self.cat, detected=True)
+
+def spot_of(region: Region) -> Spot:
+    def profile(axis: int) -> tuple[float, ...]:
+        sums = region.mask.sum(axis).astype(np.float32)[None]
+        return tuple(cv2.resize(sums, (min(32, sums.size), 1), interpolation=cv2.INTER_AREA)[0].tolist())
+
+    return Spot(region.kind, region.score, region.box, profile(0), profile(1))
 
 
 def stretched(mask: Mask, size: tuple[int, int]) -> Mask:
@@ -87,22 +90,25 @@ def unpacked(stored: Mapping[str, Any]) -> Mask:
     return np.repeat(np.arange(len(stored["runs"])) % 2 == 1, stored["runs"]).reshape(stored["height"], stored["width"])
 
 
-def add_regions(segment: Element, regions: tuple[Region, ...], criteria: str) -> list[Element]:
+def add_regions(segment: Element, regions: tuple[Region, ...], criteria: str) -> None:
     """A moving picture's regions are those of its first frame."""
     if not regions:
-        return []
-    still = segment.tag.endswith("Image")  # type: ignore[arg-type, union-attr]
-    parent = add(segment, "SpatialDecomposition" if still else "SpatioTemporalDecomposition", criteria=criteria)
+        return
+    parent = add_visual_parts(segment, "SpatioTemporalDecomposition", criteria)
     for number, region in enumerate(regions, 1):
         element = add(parent, "StillRegion", id=f"region{number}")
         add(add(add(element, "TextAnnotation", confidence=region.score), "KeywordAnnotation"), "Keyword", region.kind)
         add_locator(add(element, "SpatialLocator"), region)
-    return list(parent)
+
+
+def add_box(locator: Element, region: Region) -> None:
+    x, y, width, height = region.box
+    add(locator, "Box", f"{x} {y} {x + width - 1} {y + height - 1}").set(_DIMENSIONS, "2 2")
 
 
 def add_locator(locator: Element, region: Region) -> None:
     x, y, width, height = region.box
-    add(locator, "Box", f"{x} {y} {x + width - 1} {y + height - 1}").set(_DIMENSIONS, "2 2")
+    add_box(locator, region)
     scale = (np.array([width, height]) - 1) / np.maximum(np.array(region.mask.shape[::-1]) - 1, 1)
     for contour in cv2.findContours(region.mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         if len(points := (cv2.approxPolyDP(contour, 1, True)[:, 0] * scale + (x, y)).round().astype(int)) > 2:

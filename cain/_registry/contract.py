@@ -19,7 +19,7 @@ from cain._engine.running import Runner
 from cain._engine.source import Source
 from cain._engine.verifying import inspect, verify_limits
 from cain._errors import CainError, ToolFailed
-from cain._formats.table import CODECS, CONTAINERS, RAW
+from cain._formats.table import CODECS, CONTAINERS, OBJECTS, RAW
 from cain._model.attention import Sought
 from cain._model.capabilities import Adaptation
 from cain._model.context import Context, Names, Playback
@@ -106,7 +106,11 @@ def check(tool: Tool, case: Case | Finding) -> str | None:
         try:
             if isinstance(case, Finding):  # what a tool finds is its own affair, but must lie in the picture
                 path = samples.write_sample(Path(name), case.kind, _TYPICAL[case.kind])
-                Source(inspect(path, _TYPICAL[case.kind]), path).regions(tool, _sought(case.method))
+                source, sought = Source(inspect(path, _TYPICAL[case.kind]), path), _sought(case.method)
+                if case.kind != "video":
+                    source.regions(tool, sought)
+                elif len(source.tracks(tool, sought, lambda _: None).frames) != samples.RATE * samples.SECONDS:
+                    raise ToolFailed("it did not answer once for each frame")
             else:
                 _run(tool, case, Path(name))
         except CainError as error:
@@ -139,6 +143,8 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
     if wishes.max_bytes and adaptation.kind in PICTURES:
         density = CODECS[CONTAINERS[case.output].visual[0]].density
         wishes = replace(wishes, max_bytes=int(2000 + 1000 * density) * (1 if adaptation.kind == "image" else 4))
+    if wishes.max_bytes and case.output == OBJECTS:
+        wishes = replace(wishes, max_bytes=6 * wishes.max_bytes)
     prepares = case.operation == "focus" and "budget" not in adaptation.operations  # for an encoder after it
     wishes = replace(wishes, max_bytes=None) if prepares else wishes
     playback = Playback(containers=Names((case.output,)))

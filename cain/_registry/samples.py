@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageFilter
 
 from cain._ffmpeg import Ffmpeg
-from cain._formats.table import CODECS, CONTAINERS, RAW
+from cain._formats.table import CODECS, CONTAINERS, OBJECTS, RAW
 from cain._model.media import Audio, Kind, Media, Visual
 from cain._model.raw import Frame, Raw
 from cain._pictures.opening import pillow_format
@@ -103,6 +103,10 @@ def write_sample(
                     "pix_fmt": "yuv420p",
                     "b:v": size[0] * size[1] * 6,
                 }
+            if container == OBJECTS:
+                copies = streams.pop().split()
+                streams += [copies[0], copies[1], copies[2].filter("drawbox", color="white", t="fill")]
+                options["metadata"] = "CAIN_OBJECTS=1"
             if audio:
                 streams.append(run.input(tone(), f="s16le", ar=HERTZ, ch_layout="stereo"))
                 options |= {"c:a": _ENCODERS.get(audio, audio), "ac": min(2, CODECS[audio].max_channels)}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rdflib import RDF, Literal, URIRef
 
-from cain._documents.mpeg7_writer import describe_segment, time_point
+from cain._documents.mpeg7_writer import add_visual_parts, describe_segment, time_point
 from cain._documents.xml import Element, add, serialise
 from cain._model.media import Media
 from cain._regions.found import add_locator, packed, unpacked
@@ -120,11 +120,7 @@ class Labels:
             for part in found.parts:
                 write(inner, part, labelling, None)
 
-        parent = add(
-            segment,
-            "SpatialDecomposition" if self.media.kind == "image" else "SpatioTemporalDecomposition",
-            criteria="labels",
-        )
+        parent = add_visual_parts(segment, "SpatioTemporalDecomposition", "labels")
         for time, labelling in self.moments:
             for found in labelling.regions:
                 write(parent, found, labelling, time)

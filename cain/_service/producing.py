@@ -53,7 +53,7 @@ def lane_of(plan: Report) -> str:
 def produce(source: Asset | Path, request: Request, cache: bool = True) -> Product:
     tools, asset = registry(), source if isinstance(source, Asset) else None
     given = source_of(source, request.wishes.page)
-    decision = plan_for(given, request, tools)
+    decision = plan_for(given, request, tools, _tick)
     plan, path = decision.report, given.file
     identity = asset.id if asset else digest_of(path) if cache else ""
 

@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 from typing import Protocol
 
-from cain._engine.adapting import plan_for
+from cain._decision import decide
 from cain._registry import registry
 from cain._service.orders import Order
 from cain._service.producing import lane_of
@@ -43,7 +43,8 @@ def queue() -> Queue:
 def submit(source: Asset | Path, order: Order) -> str:
     """Plan first, so that a request which cannot be met is refused at once."""
     request, identity = order.request(), secrets.token_hex(16)
-    lane = lane_of(plan_for(source_of(source, request.wishes.page), request, registry()).report)
+    given = source_of(source, request.wishes.page)  # what is in it is left for the job to find
+    lane = lane_of(decide(given.media, request._replace(cuts=given.cuts()), registry().capabilities).report)
     asset = source.id if isinstance(source, Asset) else None
     if isinstance(source, Path):
         store().blobs.put(f"{jobs.folder(identity, None)}/source", source)

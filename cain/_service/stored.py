@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from cain._decision.goal import Goal
 from cain._engine.source import Source, Start
-from cain._model.attention import Sought
+from cain._model.attention import Attention, Sought
 from cain._model.media import Media
 from cain._model.report import Step
 from cain._probe import probe
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
     from cain._jpeg2000.index import Index
     from cain._regions.found import Regions
+    from cain._regions.tracks import Tracks
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,39 @@ class Stored(Source):
     def description(self) -> bytes | None:
         return supplied_with(self.asset.id)
 
-    def regions(self, tool: Tool, sought: Sought, goal: Goal | None = None) -> "Regions":
+    def _found(self, tool: Tool, sought: Sought, about: object, find: Callable[[], object]) -> Path:
         cat, digest = tool.capabilities, sought.domain and sought.domain._digest
-        asked = repr((cat.name, cat.version, tool.location, *sought[:2], digest, goal.wishes.page if goal else 1))
-        key = f"{folder_of(self.asset.id)}/regions-1/{hashlib.sha256(asked.encode()).hexdigest()[:32]}.json"
+        asked = repr((cat.name, cat.version, tool.location, *sought[:2], digest, sought.flocking, about))
 
-        def find(path: Path) -> None:
-            with analysing():
-                path.write_text(json.dumps(Source.regions(self, tool, sought, goal).to_dict()))
+        def make(path: Path) -> None:
+            with analysing("timed" if self.media.kind == "video" else "pictures"):
+                path.write_text(json.dumps(find()))
 
-        return _read_regions(self.derived(key, find), self.media)
+        return self.derived(
+            f"{folder_of(self.asset.id)}/regions-1/{hashlib.sha256(asked.encode()).hexdigest()[:32]}.json", make
+        )
+
+    def regions(self, tool: Tool, sought: Sought, goal: Goal | None = None) -> "Regions":
+        page = goal.wishes.page if goal else 1
+        return _read_regions(
+            self._found(tool, sought, page, lambda: Source.regions(self, tool, sought, goal).to_dict()), self.media
+        )
+
+    def tracks(self, tool: Tool, sought: Sought, progress: Callable[[float], None]) -> "Tracks":
+        from cain._regions.tracks import Tracks
+
+        path = self._found(tool, sought, "tracks", lambda: Source.tracks(self, tool, sought, progress).to_dict())
+        return Tracks._from_dict(self.media, json.loads(path.read_bytes()))
+
+    def attention(self, tool: Tool, sought: Sought, goal: Goal, progress: Callable[[float], None]) -> Attention:
+        if self.media.kind != "video":
+            return super().attention(tool, sought, goal, progress)
+        from cain._regions.following import attention_from
+
+        path = self._found(
+            tool, sought, (goal.watched, goal.is_reframed), lambda: Source.attention(self, tool, sought, goal, progress)
+        )
+        return attention_from(json.loads(path.read_bytes()))
 
     def derived(self, key: str, make: Callable[[Path], object]) -> Path:
         """A file that is made once, however many ask."""

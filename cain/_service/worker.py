@@ -150,7 +150,7 @@ def _make(job: Job, progress: Progress) -> None:
     if not path:
         raise BadInput("the job's source is missing from the store")
     source = source_of(asset or path, request.wishes.page)
-    decision = plan_for(source, request, tools)
+    decision = plan_for(source, request, tools, lambda done: progress(done / 10))
     with kept.workspace.folder() as folder:
         made, report = carry_out(source, decision, tools, folder, progress)
         # Named by the lease, so that a worker which has lost the job cannot replace another's result.

@@ -22,6 +22,9 @@ def write_within_budget(task: Task) -> None:
     aim = int(visual.bit_rate * _MARGIN) if visual and visual.bit_rate and encodes_video else None
     trial, best, analysed = task.scratch / "trial", 0, None
     previous: tuple[int, float] | None = None
+    if params.live:
+        write(task, task.output, Rate(aim, aim or _peak(task, None), params.quality, live=True), task.progress)
+        return
     if not (params.max_bytes or params.max_bit_rate or params.peak_bit_rate or params.preferred_bytes):
         write(task, task.output, Rate(None, None, params.quality), task.progress)
         return

@@ -23,6 +23,7 @@ class Rate(NamedTuple):
     peak: int | None
     quality: int | None
     turn: int = 0  # 1 or 2 of two passes
+    live: bool = False
 
 
 def has_two_passes(codec: str) -> bool:
@@ -76,11 +77,21 @@ def video_options(visual: Visual, rate: Rate) -> Options:
             options = {"c:v": "wrapped_avframe"}
         case _:
             options |= _mpeg_options(visual, rate, shortfall)
+    if rate.live:  # a late viewer waits for a key frame, and every viewer for the frames that the encoder holds
+        options["g"] = min(options["g"], max(1, round(visual.frame_rate or 25)) * 2)
+        options |= {"preset": "veryfast", "tune": "zerolatency"} if visual.codec in ("h264", "hevc") else {}
+        options.pop("bsf:v", None)
+        options |= (
+            {"bufsize:v": min(options["bufsize:v"], rate.peak * 3 // 4)} if rate.peak and "bufsize:v" in options else {}
+        )
+        options |= {"qmin": 2, "bt": rate.aim} if "qmin" in options else {}
     return options
 
 
 def _mpeg_options(visual: Visual, rate: Rate, shortfall: int) -> Options:
-    options: Options = {"c:v": _MPEG[visual.codec], "mbd": "rd", "trellis": 1}
+    options: Options = {"c:v": _MPEG[visual.codec]}
+    # The slow searches pay on small pictures, whose bits are scarcest.
+    options |= {"mbd": "rd", "trellis": 1} if (visual.width or 0) * (visual.height or 0) <= 352 * 288 else {}
     options |= (
         {"qmin": 1, "bt": min(rate.aim * 20, 2**30)}
         if rate.aim

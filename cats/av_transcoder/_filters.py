@@ -1,6 +1,7 @@
 """The filter graphs that take a source's picture and sound to a target's."""
 
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from cain.cat import RAW, Audio, Task, codec_named, container_named
@@ -48,9 +49,8 @@ def picture(task: Task, source: Any, subtitles: dict[str, str] | None = None) ->
         both = stream.filter_multi_output("split")
         scaled = ffmpeg.filter([source[str(params.burn)], both[0]], "scale", "rw", "rh")
         stream = both[1].overlay(scaled, eof_action="pass", format="auto")
-    if crop := params.crop:
-        x, y, w, h = (part / side for part, side in zip(crop, (given.width, given.height) * 2, strict=True))
-        stream = stream.filter("crop", w=f"iw*{w:.8f}", h=f"ih*{h:.8f}", x=f"iw*{x:.8f}", y=f"ih*{y:.8f}")
+    if params.crop:
+        stream = _cropped(task, stream, (given.width, given.height))
     if given.alpha:
         both = stream.filter("format", "rgba").filter_multi_output("split")
         stream = both[0].filter("drawbox", color="white", t="fill", replace=1).overlay(both[1], format="auto")
@@ -66,6 +66,21 @@ def picture(task: Task, source: Any, subtitles: dict[str, str] | None = None) ->
     # The subtitles keep the source's times, so that one begun before the start still shows.
     shift = f"{params.start or 0:.6f}/TB"
     return stream.filter("setpts", f"PTS+{shift}").filter("subtitles", **subtitles).filter("setpts", f"PTS-{shift}")
+
+
+def _cropped(task: Task, stream: Any, size: tuple[int, int]) -> Any:
+    x, y, w, h = (part / side for part, side in zip(task.params.crop or (), size * 2, strict=True))
+    options = {"w": f"iw*{w:.8f}", "h": f"ih*{h:.8f}", "x": f"iw*{x:.8f}", "y": f"ih*{y:.8f}"}
+    if not (pan := task.params.pan):
+        return stream.filter("crop", **options)
+    with (task.scratch / "pan.txt").open("w") as commands:
+        for (start, *here), (end, *there) in pairwise([*pan, (pan[-1][0] + 1, *pan[-1][1:])]):
+            for name, whole, a, b, side in (
+                zip("xy", ("iw", "ih"), here, there, size, strict=True) if end > start else ()
+            ):
+                line = f"{whole}*({a / side:.8f}+{(b - a) / side / (end - start):.8f}*(t-{start:.4f}))"
+                commands.write(f"{max(0, start - 0.001):.4f}-{end - 0.001:.4f} crop {name} '{line}';\n")
+    return stream.filter("sendcmd", f="pan.txt").filter("crop", exact=1, **options)
 
 
 def _to_ordinary_colours(stream: Any, dynamic_range: str, colour_space: str) -> Any:

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import ffmpeg
 from cain.cats.av_transcoder import _filters
 from cain.cats.av_transcoder._encoders import SUBTITLES, Options, Rate, audio_options, video_options
+from cain.cats.av_transcoder._softening import softened
 from cain.cats.av_transcoder._subtitles import NO_FONT, burning_options
 
 from cain.cat import Ffmpeg, Raw, Task, ToolFailed, container_named
@@ -16,12 +18,37 @@ from cain.cat import Ffmpeg, Raw, Task, ToolFailed, container_named
 def open_source(task: Task, run: Ffmpeg) -> Any:
     assert isinstance(task.source, Path)
     span = {"ss": task.params.start, "t": task.params.duration}
-    return run.input(task.source, **{key: f"{value:.6f}" for key, value in span.items() if value})
+    options = {key: f"{value:.6f}" for key, value in span.items() if value}
+    return run.input(
+        task.source, **options, **({"f": "mpegts", "analyzeduration": 700_000} if task.params.live else {})
+    )
+
+
+def _takes_regions(task: Task) -> bool:
+    """MPEG's encoders ignore regions, and VP9's takes them only in its real-time mode."""
+    visual = task.target.visual
+    coded = visual and visual.index not in task.params.copy and visual.codec in ("h264", "hevc")
+    return bool(coded and task.has_focus and not task.params.live and task.target.format != "avi")
+
+
+def _picture_and_sound(task: Task, subtitles: dict[str, str] | None, run: Ffmpeg) -> tuple[Any, list[Any]]:
+    if isinstance(task.source, Raw):
+        return _raw_picture(task, run), []
+    source = open_source(task, run)
+    return _filters.picture(task, source, subtitles), [source[str(audio.index)] for audio in task.target.audio]
 
 
 def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None]) -> None:
     target, copy, container = task.target, task.params.copy, container_named(task.target.format)
-    subtitles = burning_options(task)
+    subtitles, begins = burning_options(task), None
+    if _takes_regions(task):
+        from cain.cats.av_transcoder._regions import code_regions
+
+        assert target.visual
+        picture = partial(_picture_and_sound, task, subtitles)
+        begins = code_regions(task, picture, video_options(target.visual, rate), _filters.timing(task), progress)
+        if rate.turn == 1:
+            return
     with Ffmpeg(task.scratch, lambda seconds: progress(min(1, seconds / (target.duration or 1e9)))) as run:
         source = None if isinstance(task.source, Raw) else open_source(task, run)
         streams: list[Any] = []
@@ -30,9 +57,15 @@ def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None])
             if visual.index in copy and source:
                 streams.append(source[str(visual.index)])
                 options |= {"c:v": "copy", "strict": "unofficial"}  # the latter keeps Dolby Vision's box
+            elif begins is not None:
+                streams.append(run.input(task.scratch / "regions.mp4", itsoffset=f"{begins:.6f}")["v"])
+                options |= {"c:v": "copy"} | {k: v for k, v in video_options(visual, rate).items() if k == "bsf:v"}
             else:
-                streams.append(_filters.picture(task, source, subtitles) if source else _raw_picture(task, run))
+                stream = _filters.picture(task, source, subtitles) if source else _raw_picture(task, run)
+                streams.append(softened(task, run, stream) if task.has_focus and visual.bit_depth != 10 else stream)
                 options |= video_options(visual, rate) | _filters.timing(task)
+                if task.has_focus and visual.bit_depth == 10:
+                    task.note(f"the focus is not favoured in 10-bit {visual.codec}")
             options |= {"tag:v:0": visual.tag} if visual.tag and container.indexed else {}
         options |= {"t": f"{task.params.duration:.6f}"} if task.params.duration else {}
         if rate.turn == 1:
@@ -73,6 +106,14 @@ def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None])
 
 def _container_options(task: Task) -> Options:
     target = task.target
+    if task.params.live:
+        return {
+            "flush_packets": 1,
+            "max_interleave_delta": 500_000,
+            "pat_period": 0.5,
+            "sdt_period": 2,
+            "muxdelay": 0.3,
+        }
     if container_named(target.format).indexed:
         return {"movflags": "+faststart"} | (
             {"brand": "M4A "} if (target.format, target.kind) == ("mp4", "audio") else {}

@@ -110,4 +110,4 @@ def test_the_command_gives_masks_overlays_and_mpeg7_that_is_read_back(both, tmp_
     described = saved(tmp_path / "d.xml", making.cain("regions", both, "--method", "faces", "--mpeg7").stdout)
     scene().save(tmp_path / "empty.png")
     assert holds(cain.plan(tmp_path / "empty.png", description=described, **STRIP).output.crop, region["box"])
-    assert "expected one of auto, faces" in making.cain("regions", both, "--method", "fcaes").stderr
+    assert "expected one of auto, motion, faces" in making.cain("regions", both, "--method", "fcaes").stderr

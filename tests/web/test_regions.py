@@ -1,6 +1,6 @@
 import json
 
-from making import overlap, scene
+from making import chase, overlap, scene, walker
 from serving import until
 
 SUBJECT = (80, 120, 200, 180)
@@ -21,3 +21,12 @@ def test_an_assets_regions_are_kept_and_steer_delivery(server, tmp_path):
     assert [server.get(f"/v1/assets/{asset}/regions?{query}").status for query in ("method=x", "x=1")] == [400, 400]
     server.request("DELETE", f"/v1/assets/{asset}")
     until(lambda: not kept.exists())
+
+
+def test_a_videos_tracks_are_kept_and_steer_its_crop(server, tmp_path):
+    asset = server.upload(chase(tmp_path / "a.mp4"))
+    first, again = (server.get(f"/v1/assets/{asset}/regions?method=motion&window=rect").json for _ in range(2))
+    assert first == again
+    assert overlap(first["tracks"][0]["windows"][20]["box"], walker(20)) > 0.4
+    plan = server.post("/v1/plan", asset=asset, width=120, height=240, fit="cover", focus="motion").json
+    assert plan["steps"][0]["params"]["pan"].endswith("points")
