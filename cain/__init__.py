@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cain._model.report import Report
     from cain._regions_api import regions, tracks
     from cain._search_api import compare, extract, index, search
+    from cain._timeline_api import shots, stream
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,6 +34,8 @@ __all__ = [
     "plan",
     "regions",
     "search",
+    "shots",
+    "stream",
     "tracks",
     "transform",
 ]
@@ -41,6 +44,7 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api"),
     **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
+    **dict.fromkeys(("shots", "stream"), "_timeline_api"),
     "label": "_labels_api",
     **dict.fromkeys(("regions", "tracks"), "_regions_api"),
     "Media": "_model.media",

@@ -33,12 +33,18 @@ class Options(TypedDict, total=False):
     zoom: bool | None
     quality: int | None
     grey: bool | None
+    colour_vision: str | None
+    brightness: float | None
+    contrast: float | None
     page: int | None
     fps: float | str | None
+    layers: bool | None
     start: float | str | None
     duration: float | str | None
     channels: int | None
     sample_rate: int | str | None
+    loudness: float | None
+    captions: bool | None
     mute: bool | None
     language: str | None
     subtitles: str | None

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import cain
 from cain import _ffmpeg
 from cain._model.media import Kind
-from cain._registry import Tool, registry, samples
+from cain._registry import ABSENT, Tool, registry, samples
 from cain._settings import settings, unknown_variables
 
 
@@ -28,6 +28,7 @@ def findings() -> Iterator[Finding]:
     known = registry()
     for name, tool in known.tools.items():
         yield _tried(name, partial(_loads, tool))
+    yield from (Finding("ok", name, f"is off; to use it, {why}") for name, why in ABSENT.items())
     yield from (Finding("fault", name, why) for name, why in known.broken.items())
     yield _tried("pictures", partial(_adapts, "image", "png"))
     yield _tried("video", partial(_adapts, "video", "mp4"))

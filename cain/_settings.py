@@ -56,6 +56,7 @@ def _networks(value: Any) -> tuple[str, ...]:
 class Settings:
     home: Path
     ffmpeg: str = _setting("", str, "An ffmpeg (7 or later) to run instead of the bundled one.")
+    models: str = _setting("", str, "The folder of the extras' models, instead of the user's cache.")
     picture_seconds: float = _setting(3.0, parse_span, "How long a still picture may take on a network.")
     max_pixels: int = _setting(300_000_000, parse_count, "Pixels of one picture or frame, read or made.")
     max_frames: int = _setting(10_000, parse_count, "Frames of an animation, or pages of a picture.")

@@ -5,11 +5,14 @@ returns a `Raw` when the target's format is raw. One that declares `Finds` has a
 """
 
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from cain._documents.webvtt import read_cues, write_cues
 from cain._errors import BadInput, NothingFits, ToolFailed
+from cain._extras import model_file
 from cain._ffmpeg import Ffmpeg
 from cain._formats.table import RAW, codec_named, container_named
 from cain._model.attention import Query
@@ -17,16 +20,20 @@ from cain._model.cuts import Cut, Scalable
 from cain._model.footage import Footage, Still
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.raw import Frame, Raw
-from cain._model.report import Box, Params
+from cain._model.report import Box, Cue, Params
 from cain._pictures import tags as _tags
-from cain._pictures.colour import onto_white
+from cain._pictures.colour import onto_white, toned
 from cain._pictures.decoding import read_frames, resized, turned
 from cain._probe import probe
+
+if TYPE_CHECKING:
+    from cain._semantics.labels import Labels
 
 __all__ = [
     "RAW",
     "Audio",
     "BadInput",
+    "Cue",
     "Cut",
     "Ffmpeg",
     "Footage",
@@ -44,7 +51,9 @@ __all__ = [
     "Visual",
     "codec_named",
     "container_named",
+    "model_file",
     "probe",
+    "read_cues",
 ]
 
 
@@ -95,6 +104,7 @@ class Task:
             if seconds and shown < 1e-6:
                 continue
             image = image if visual.alpha else onto_white(image)
+            image = toned(image, params.colours) if params.colours else image
             if visual.colour == "grey" and image.mode.startswith("RGB"):
                 image = image.convert(image.mode.replace("RGB", "L"))
             if params.bitonal:
@@ -102,6 +112,42 @@ class Task:
             yield Frame(turned(image, params.orientation), shown)
             if self.target.kind == "image" or time >= end:
                 return
+
+    def say(self, cues: Iterable[Cue], silence: str) -> None:
+        """Write the target's text. With no cue nothing fits, and `silence` says why."""
+        start, length = self.params.start or 0, self.params.duration or self.media.duration or 5
+        timed = (Cue(c.start and max(0, c.start - start), c.end and c.end - start, c.text) for c in cues)
+        said = [c for c in timed if c.end is None or (c.end > 0 and (c.start or 0) < (self.params.duration or 1e9))]
+        if not said:
+            raise NothingFits(f"there is nothing to say: {silence}")
+        text = write_cues(said, length) if self.target.format == "vtt" else "".join(f"{cue.text}\n" for cue in said)
+        if len(data := text.encode()) > (self.params.max_bytes or len(data)):
+            raise NothingFits(f"the text takes {len(data)} bytes, which is over the budget")
+        self.output.write_bytes(data)
+
+    def footage(self) -> Footage:
+        """A video file's frames, with their motion vectors and captions."""
+        from cain._regions.following import reel_of
+
+        if not isinstance(self.source, Path) or self.media.kind != "video":
+            raise ToolFailed("only a video file comes as footage")
+        return reel_of(self.source, self.media, (0, None), self.progress)
+
+    def labels(self) -> "Labels":
+        """The source's regions, with the concepts of the domain that is set."""
+        from cain._engine.source import Source
+        from cain._semantics.domains import domain_named
+        from cain._semantics.labelling import label_source
+
+        assert isinstance(self.source, Path)
+        return label_source(Source(self.media, self.source), domain_named(None), progress=self.progress)
+
+    def thin(self) -> None:
+        """Write an H.264 source without the frames that no other refers to."""
+        from cain._temporal.thinning import thin
+
+        assert isinstance(self.source, Path)
+        thin(self.source, self.media, self.output, self.scratch, self.progress)
 
     def scalable(self) -> Scalable:
         """A JPEG 2000 source as packets."""

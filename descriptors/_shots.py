@@ -6,6 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 from cain.descriptors._input import Array
+from numpy.typing import ArrayLike
 
 SIZE = 48, 32
 _NEAR = 5  # frames: a flash is shorter, and a cut stands out among so many
@@ -28,6 +29,13 @@ def _likeness(first: Array, second: Array) -> float:
     """The correlation of the edges, which a change of light leaves high."""
     one, other = (cv2.Laplacian(cv2.cvtColor(p, cv2.COLOR_RGB2GRAY), cv2.CV_32F).ravel() for p in (first, second))
     return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1))
+
+
+def is_cut(first: Array, second: Array) -> bool:
+    """Between two pictures of `SIZE`, with no look at their neighbours."""
+    if cv2.norm(first, second, cv2.NORM_L1) < _CUT * first.size:
+        return False
+    return _likeness(first, second) < 0.3 and difference(first, second) > _CUT
 
 
 class ShotDetector:
@@ -103,3 +111,10 @@ class ShotDetector:
             if all(abs(middle - other.frame) > max(half, 2 * reach) for other in found):
                 found.append(Boundary(middle, "dissolve"))
         return sorted(found)
+
+
+def keyframe(changes: ArrayLike, contrasts: ArrayLike, start: int, end: int) -> int:
+    """A calm, clear frame near the middle. Calm frames are also the sharpest."""
+    change, contrast = (np.asarray(values, float)[start:end] for values in (changes, contrasts))
+    away = abs(np.linspace(-1, 1, len(change))) if len(change) > 1 else 0
+    return start + int((change / (np.median(change) + 1) + 3 * away**2 - 2 * contrast / (contrast.max() + 1)).argmin())

@@ -150,6 +150,10 @@
         <Name>animation</Name>
         <Definition>Modality</Definition>
       </Term>
+      <Term termID="slideshow">
+        <Name>slideshow</Name>
+        <Definition>Modality</Definition>
+      </Term>
       <Term termID="hdr10">
         <Name>hdr10</Name>
         <Definition>Dynamic range that a display renders</Definition>

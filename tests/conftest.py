@@ -16,6 +16,7 @@ def _own_settings(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("CAIN_")]:
         del os.environ[name]
     os.environ["CAIN_HOME"] = str(tmp_path_factory.mktemp("home"))
+    os.environ["CAIN_MODELS"] = str(tmp_path_factory.mktemp("models"))  # none, whatever the user has fetched
 
 
 @pytest.fixture(scope="session")
@@ -34,6 +35,11 @@ def clip(tmp_path_factory):
 def song(tmp_path_factory):
     source = "-f lavfi -i sine=440:r=48000:d=4 -f lavfi -i anoisesrc=r=48000:d=4:a=0.02:seed=1"
     return making.ffmpeg(source, "-filter_complex amix -ac 2", tmp_path_factory.mktemp("media") / "song.wav")
+
+
+@pytest.fixture(scope="session")
+def film(tmp_path_factory):
+    return making.film(tmp_path_factory.mktemp("media") / "film.mp4")
 
 
 @pytest.fixture

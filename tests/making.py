@@ -254,3 +254,18 @@ def chase(path, options="-crf 20", pan=0, count=48, sound=False):
             file.write(frame.tobytes())
     tone = f"-f lavfi -i sine=440:r=48000:d={count / 24}" * sound
     return ffmpeg("-f rawvideo -pix_fmt rgb24 -s 352x240 -r 24 -i", raw, tone, "-pix_fmt yuv420p", options, path)
+
+
+def film(path, options="-crf 22 -preset veryfast"):
+    """Four shots of two seconds, red, green, blue and red again, each with its own pitch. The third is still."""
+    with (raw := path.with_suffix(".rgb")).open("wb") as file:
+        for seed, colour, pace in ((0, "red", 3), (1, "lime", 2), (2, "blue", 0), (0, "red", 3)):
+            scenery = Image.blend(photo(480, 180, seed), Image.new("RGB", (480, 180), colour), 0.35)
+            file.writelines(scenery.crop((pace * n, 0, pace * n + 320, 180)).tobytes() for n in range(50))
+    tones = "-f lavfi -i", ["aevalsrc=0.3*sin(2*PI*t*(400+200*floor(t/2))):s=48000:d=8"]
+    return ffmpeg("-f rawvideo -pix_fmt rgb24 -s 320x180 -r 25 -i", raw, *tones, "-pix_fmt yuv420p", options, path)
+
+
+def hue(image):
+    """0, 1 or 2, for the strongest of red, green and blue."""
+    return int(np.asarray(image.convert("RGB")).mean((0, 1)).argmax())

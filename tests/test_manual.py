@@ -70,7 +70,7 @@ def test_the_python_example_runs(tmp_path, demo):
     assert (tmp_path / "small/sample.jpg").stat().st_size <= 20_000
 
 
-@pytest.mark.parametrize("page", ["jpeg2000", "labels", "objects", "regions"])
+@pytest.mark.parametrize("page", ["jpeg2000", "labels", "objects", "regions", "streaming", "transmoding"])
 def test_a_guides_commands_run(tmp_path, demo, page, monkeypatch):
     monkeypatch.setenv("CAIN_HOME", str(tmp_path / "home"))
     (tmp_path / "demo").symlink_to(demo)

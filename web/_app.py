@@ -17,6 +17,7 @@ from cain.web import (
     _schemas,
     _search,
     _status,
+    _streaming,
 )
 from flask import Flask
 
@@ -45,6 +46,7 @@ def build() -> Flask:
         _registry,
         _search,
         _status,
+        _streaming,
     ):
         app.register_blueprint(module.routes)
     yield_to_requests()

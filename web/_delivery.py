@@ -11,6 +11,7 @@ from cain.web._forms import fields, take_file, take_order
 from cain.web._problems import problem
 from cain.web._sending import cache_control, send
 from cain.web._status import count_result
+from cain.web._streaming import master_of
 from flask import Response, g, request
 
 from cain._documents import headers
@@ -37,6 +38,8 @@ _ANSWERS: dict[int | str, Any] = {
 @schemas.answers(routes, _ANSWERS)
 def deliver_asset(identity: str, **_: Any) -> Response:
     """Deliver an asset as the browser's headers and these options ask."""
+    if request.args.get("format", "").lower() in ("hls", "m3u8"):
+        return master_of(identity)
     return _deliver(assets.find(identity), fields())
 
 

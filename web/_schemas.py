@@ -130,6 +130,7 @@ RegionQuery = _shape(
     window=_text("raw, rect or circle."),
     tracker=_text("NAME=VALUE, with spaces between."),
 )
+Shots = _shape("Shots", version=_always(fields.Integer), shots=_always(fields.List, fields.Dict()))
 LabelQuery = _shape("LabelQuery", domain=_text("A domain's name."))
 SparqlQuery = LabelQuery.from_dict({"query": _text("SELECT, ASK, CONSTRUCT or DESCRIBE.")}, name="SparqlQuery")
 LabelForm = _shape("LabelForm", **_source(), domain=_text("A domain's name."))

@@ -129,4 +129,19 @@ def remove_cat(name: str) -> None:
     click.echo(f"Removed {name}")
 
 
-COMMANDS = (devices, cats)
+@click.group()
+def models() -> None:
+    """Manage the models of the optional extras."""
+
+
+@models.command("fetch")
+@click.argument("extra")
+def fetch_models(extra: str) -> None:
+    """Download an EXTRA's models into the user's cache. Nothing else ever downloads."""
+    from cain._extras import fetch
+
+    fetch(extra.lower())
+    click.echo(f"{extra} is ready; a running server needs a restart")
+
+
+COMMANDS = (devices, cats, models)

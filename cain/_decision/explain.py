@@ -97,10 +97,11 @@ def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool, 
     audio = made.audio[0] if made.audio else None
     yield from goal.context.unhonoured
     applies = {
-        "width height enlarge grey crop focus zoom": visual,
+        "width height enlarge grey crop focus zoom colour_vision brightness contrast": visual,
         "fps": made.kind in ("video", "animation"),
-        "profile level": made.kind == "video",
-        "channels sample_rate language": audio,
+        "profile level layers": made.kind == "video",
+        "channels sample_rate loudness": audio,
+        "language": audio or made.kind == "text",
         "start duration": source.duration or goal.trimmed,
         "bitrate": made.kind not in ("image", "text"),
     }
@@ -125,11 +126,19 @@ def unmet_wishes(goal: Goal, made: Media, params: Params | None, cropped: bool, 
         yield Unmet("sound", goal.audio.codec, "the receiver and the format take no sound that can be made")
     if wishes.quality and not (params and params.quality):
         yield Unmet("quality", wishes.quality, "the result is lossless or not re-encoded")
-    if goal.trimmed and made.duration == source.duration:
+    if goal.trimmed and made.duration == source.duration and made.kind != "text":
         yield Unmet("duration", goal.duration, "no tool can trim this source")
     if goal.preferred and not goal.preferred[0].matches(made):
         yield Unmet("format", goal.preferred[0].words, f"the limits and tools allow {format_words(made)}")
-    wanted = wishes.subtitle_language or (wishes.subtitles == "burn" and "burn")
+    if wishes.layers and visual and made.kind == "video" and not (params and params.layers):
+        yield Unmet("layers", True, "only H.264 is coded in layers")
+    wanted = (
+        wishes.subtitle_language
+        or (wishes.subtitles == "burn" and "burn")
+        or (wishes.captions and goal.audio and "captions")
+    )
+    if made.kind == "text":
+        return
     if wanted and not goal.shown:
         yield Unmet("subtitles", wanted, "the source has no such subtitles")
     elif params and wishes.subtitles != "none":

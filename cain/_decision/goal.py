@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from cain._decision.choice import Choice, choose
 from cain._decision.focus import favoured
 from cain._decision.geometry import Geometry, wished_geometry
+from cain._decision.tone import colour_matrix
 from cain._errors import BadInput
 from cain._formats.languages import language_of
 from cain._formats.names import profile_name
@@ -14,7 +15,7 @@ from cain._model.attention import Attention
 from cain._model.context import Context, Limit, Names, Part, Playback, Rule
 from cain._model.cuts import Cuts
 from cain._model.media import PICTURES, Audio, Media, Subtitle
-from cain._model.report import Box
+from cain._model.report import Box, Cue
 from cain._model.wishes import Framing, Wishes
 
 Limits = tuple[Limit, ...]
@@ -29,6 +30,8 @@ class Request(NamedTuple):
     cuts: Cuts | str | None = None  # a scalable source's cut points, or why it has none
     description: bytes | None = None  # MPEG-7 that the user supplied
     attention: Attention | str | None = None  # what matters in the picture, or why that is not known
+    cues: tuple[Cue, ...] = ()  # what that description says in words
+    thinned: Media | None = None  # the source without the frames that no other refers to
     trusted: bool = False  # it comes from this machine's user, and may name files
 
 
@@ -151,6 +154,9 @@ def make_goal(source: Media, request: Request) -> Goal:
         "focus": source.kind == "image" and focus and (budgeted or (found.detected and geometry.steered)),
         "scale": visual and geometry.size != (visual.width, visual.height),
         "crop": geometry.crop,
+        "tone": visual and colour_matrix(wishes),
+        "layers": source.kind == "video" and wishes.layers,
+        "interpolate": source.kind == "video" and visual and (wishes.fps or 0) > 1.05 * (visual.frame_rate or 1e9),
         "turn": geometry.orientation != 1,
         "bitonal": geometry.bitonal,
         "colour": visual and wishes.grey and visual.colour != "grey",
@@ -164,6 +170,7 @@ def make_goal(source: Media, request: Request) -> Goal:
     audio_needs = {
         "channels": audio and wishes.channels and (audio.channels or 99) > wishes.channels,
         "sample-rate": audio and wishes.sample_rate and (audio.sample_rate or 10**9) > wishes.sample_rate,
+        "loudness": audio and wishes.loudness,
         "quality": audio and wishes.quality and not visual,
         "trim": audio and trimmed,
     }
@@ -240,6 +247,6 @@ def _shown(source: Media, request: Request) -> Subtitle | None:
     for tag in _languages(request, "subtitle_language"):
         if found := [s for s in source.subtitles if s.language == tag]:
             return min(found, key=lambda s: s.forced)
-    if request.wishes.subtitles == "burn":
+    if request.wishes.subtitles == "burn" or request.wishes.captions:
         return max(source.subtitles, key=lambda s: s.default)
     return None

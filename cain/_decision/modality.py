@@ -5,7 +5,7 @@ from cain._errors import NothingFits
 from cain._formats.table import CONTAINERS
 
 _FALLBACKS = {
-    "video": ("audio", "image", "text"),
+    "video": ("slideshow", "audio", "image", "text"),
     "animation": ("image", "text"),
     "image": ("text", "audio"),
     "audio": ("text", "image"),
@@ -23,6 +23,8 @@ def modalities(goal: Goal) -> dict[str, float]:
     ranks: dict[str, float] = {source.kind: 0} | {kind: 1000 + n for n, kind in enumerate(_FALLBACKS[source.kind])}
     if source.kind == "animation":
         ranks["video"] = 0
+    if goal.wishes.captions and source.kind == "audio":
+        ranks |= {"text": 0, "audio": 500}
     # GIF and WebP are named for their motion; PNG and AVIF, for a still.
     if source.kind == "video" and any(goal.choice.containers.names(name) for name in ("gif", "webp")):
         ranks["animation"] = 0

@@ -87,5 +87,7 @@ def picture_option(
         colour_bits=bits,
         alpha=source.alpha and codec.alpha and (bits >= 8 or kind == "animation"),
     )
-    needs = goal.visual_needs - {"upright"} - (set() if kind == "animation" else {"frame-rate"})
+    needs = (
+        goal.visual_needs - {"upright", "layers", "interpolate"} - (set() if kind == "animation" else {"frame-rate"})
+    )
     return Option(stream, distance * goal.weight("image"), missed=len(needs - operations), limits=limits)

@@ -13,7 +13,7 @@ from cain._model.media import Media
 
 LONGEST = 4
 # These shape the final file, so only a chain's last tool can do them.
-_FINAL = frozenset({"budget", "quality"})
+_FINAL = frozenset({"budget", "quality", "layers"})
 # These need the coded source and the final file in the same hands.
 _DIRECT = frozenset({"copy", "subtitles", "hdr", "turn", "bitonal", "live"})
 

@@ -33,7 +33,7 @@ class Search:
         self.refusals: dict[str, tuple[float, str]] = {}
         self._playbacks: dict[tuple[str, str], list[_Way]] = {}
         self._known: dict[object, Candidate | Refusal] = {}
-        adaptations = [adaptation for cat in cats for adaptation in cat.adaptations]
+        adaptations = [adaptation for cat in cats for adaptation in cat.adaptations if not adaptation.is_special]
         starts = single_routes(goal.source, adaptations)
         self._try(sorted(starts, key=lambda route: self.ranks.get(route.last.kind, 0)))
         # A cut reaches only some sizes, so it is no link like the others; it is put first afterwards.

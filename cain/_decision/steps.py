@@ -10,6 +10,7 @@ from cain._decision.goal import Goal
 from cain._decision.options import Candidate
 from cain._decision.routes import Link
 from cain._decision.subtitles import carried_as
+from cain._decision.tone import colour_matrix
 from cain._formats.table import CONTAINERS, codec_named
 from cain._model.attention import Attention
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
@@ -28,6 +29,13 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         pending["trim"] = {"start": wishes.start, "duration": goal.duration}
     if "page" in goal.visual_needs:
         pending["page"] = {"page": wishes.page}
+    if "tone" in goal.visual_needs and final.visual and final.visual.index not in copied:
+        pending["tone"] = {"colours": colour_matrix(wishes)}
+    if "loudness" in goal.audio_needs:
+        pending["loudness"] = {"loudness": wishes.loudness}
+    if "layers" in goal.visual_needs and final.visual and final.visual.codec == "h264":
+        pending["layers"] = {"layers": True}
+    pending["annotations"] = {"cues": goal.request.cues, "language": wishes.subtitle_language or wishes.language}
     size, rate = goal.budget(candidate.kind, candidate.container, candidate.playback)
     lossy = any(not codec_named(s.codec).lossless for s in (final.visual, *final.audio) if s)
     focus = _focus_in(goal, final) if size and lossy and "focus" in goal.visual_needs & route.operations else ()
@@ -41,8 +49,10 @@ def steps_of(goal: Goal, candidate: Candidate, fitted: bool = False, whole: bool
         focus, moving = (_focus_in(goal, final), _moving_focus(goal, final, pan)) if favours else ((), ())
     inner = candidate.visual.inner if candidate.visual else None
     steps, media = [], goal.source
-    for link in route.links:
-        operations = link.adaptation.operations
+    for number, link in enumerate(route.links, 1):
+        operations = link.adaptation.operations - {"layers"}
+        if any("interpolate" in later.adaptation.operations for later in route.links[number:]):
+            operations -= {"frame-rate"}
         # Scaling waits for the crop, which is in the source's pixels.
         operations -= {"scale"} if "crop" in pending and "crop" not in operations else set()
         params = {k: v for name in operations & pending.keys() for k, v in pending.pop(name).items()}

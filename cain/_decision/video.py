@@ -119,7 +119,7 @@ def video_option(
     distance += 0.3 * (grey and source.colour != "grey") + 0.1 * (dynamic_range == "sdr" != source.dynamic_range)
     distance += 0.1 * max(0, 1 - bits / (0.5 * _AMPLE * least_rate(codec, pixels, rate))) * (not codec.lossless)
     distance += 0.05 * bool(inner)
-    missed = len(goal.visual_needs - {"upright"} - operations)
+    missed = len(goal.visual_needs - {"upright"} - operations) + (goal.wishes.layers and codec.name != "h264")
     distance, cap = distance * goal.weight("video"), int(peak) if peak < 2**62 else None
     return Option(stream, distance, encoder.cost, missed=missed, limits=limits, inner=inner, peak=cap)
 

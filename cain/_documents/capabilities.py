@@ -44,7 +44,7 @@ def read_capabilities(data: bytes, name: str, present: Callable[[str], bool]) ->
     )
     if not adaptations and not finds:
         raise fault(name, root, "expected an Adaptation or a Finds")
-    return Capabilities(cat, version, category, text_of(root[0]) or "", adaptations, finds)
+    return Capabilities(cat, version, category, text_of(root[0]) or "", adaptations, finds, root.get("needs"))
 
 
 def _limits(element: Element, cat: str) -> tuple[Limit, ...]:
@@ -113,5 +113,6 @@ def _adaptation(
         kind=kind,
         outputs=outputs,
         operations=operations,
+        forms=tuple(result.get("forms", "").lower().split()),
         encoders={codec: encoder for codec, encoder in encoders.items() if codec in own},
     )

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from cain._documents.text import syntax_of
+from cain._documents.ued_link import read_schedule
+from cain._documents.ued_person import read_person
 from cain._documents.ued_tracking import Reading
 from cain._documents.ued_user import read_user
 from cain._documents.xml import Element, child, children, fault, local, parse_xml, type_of, validate
@@ -36,7 +38,11 @@ def read_ued(data: bytes, name: str) -> Context:
     rules = (*_display(reading, terminal["DisplaysType"]), *_speakers(reading, terminal["AudioOutputsType"]))
     network = _parts(reading, "Network", "NetworkCharacteristic")
     bandwidth = _bandwidth(reading, network["NetworkCapabilityType"], network["NetworkConditionType"])
-    fields |= read_user(reading, _parts(reading, "User", "UserCharacteristic"))
+    fields |= read_user(reading, user := _parts(reading, "User", "UserCharacteristic"))
+    fields["wishes"] |= read_person(
+        reading, user, _parts(reading, "NaturalEnvironment", "NaturalEnvironmentCharacteristic")
+    )
+    fields["schedule"] = read_schedule(reading, network["NetworkCapabilityType"], network["NetworkConditionType"])
     networked = any(network.values())
     return Context(rules=rules, bandwidth=bandwidth, networked=networked, unhonoured=reading.unused(), **fields)
 
@@ -179,12 +185,6 @@ def _bandwidth(reading: Reading, capabilities: list[Element], conditions: list[E
     for element in available:
         given = [reading.get(element, key) for key in ("average", "minimum", "maximum")]
         rates.append((element, next(filter(None, given), None), "network condition"))
-    if len(available) > 1:
-        for condition in conditions:
-            reading.get(condition, "startTime")
-            reading.get(condition, "duration")
-        why = "the bandwidth changes over time, and the lowest is used throughout"
-        reading.skip("NetworkCondition", f"{len(available)} intervals", why)
     for element, rate, _ in rates:
         if rate and not int(rate):
             raise fault(reading.name, element, "the bandwidth is 0; expected bits a second")

@@ -6,28 +6,55 @@ from dataclasses import replace
 from pathlib import Path
 
 from cain._decision import Decision, Request, decide
+from cain._decision.timing import could_thin
+from cain._documents.mpeg7_regions import parse_description
+from cain._documents.mpeg7_text import cues_in
 from cain._engine.attending import attention_for
 from cain._engine.finishing import copy_original, finish
 from cain._engine.running import Progress, Runner
 from cain._engine.source import Source
-from cain._engine.verifying import verify_limits
+from cain._engine.verifying import verify_limits, verify_schedule
 from cain._errors import CainError, NothingFits, TooLarge, ToolFailed
 from cain._model.capabilities import Capabilities
-from cain._model.media import Media
+from cain._model.media import PICTURES, Media
 from cain._model.report import Reason, Rejection, Report, Step, Unmet
 from cain._pictures.opening import check_pixels
-from cain._registry import Registry
+from cain._registry import ABSENT, Registry
 from cain._settings import settings
 
 
 def plan_for(source: Source, request: Request, tools: Registry, progress: Progress = lambda _: None) -> Decision:
-    decision = decide(source.media, request._replace(cuts=source.cuts()), tools.capabilities)
+    try:
+        decision = decide(source.media, request._replace(cuts=source.cuts()), tools.capabilities)
+    except NothingFits as refusal:
+        raise _with_advice(refusal, request, source.media) from None
+    if any(step.target.kind == "text" for step in decision.report.steps) and (
+        told := request.description or source.description()
+    ):
+        decision = decide(
+            source.media, decision.goal.request._replace(cues=cues_in(parse_description(told))), tools.capabilities
+        )
+    if source.path and could_thin(decision):
+        from cain._temporal.layers import thinned_media
+
+        request = decision.goal.request._replace(thinned=thinned_media(source.path, source.media))
+        decision = decide(source.media, request, tools.capabilities)
     if decision.could_focus and (attention := attention_for(source, decision.goal, tools, progress)):
         decision = decide(source.media, decision.goal.request._replace(attention=attention), tools.capabilities)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
     if not broken:
         return decision
     return decision._replace(report=replace(decision.report, rejected=(*decision.report.rejected, *broken)))
+
+
+def _with_advice(error: CainError, request: Request, source: Media) -> CainError:
+    """Names the extra that would turn sound into text, or text into sound."""
+    wanted, words = request.wishes.as_, (request.wishes.format, request.extension)
+    hears = source.audio and (wanted == "text" or request.wishes.captions or {"txt", "vtt", "text"} & {*words})
+    speaks = source.kind in PICTURES and (wanted == "audio" or {"mp3", "wav", "ogg", "m4a"} & {*words})
+    if isinstance(error, NothingFits) and (hears or speaks) and (why := next(iter(ABSENT.values()), None)):
+        return NothingFits(f"{error}. For speech, {why}")
+    return error
 
 
 def carry_out(
@@ -46,14 +73,14 @@ def carry_out(
                 raise
             step = runner.culprit or decision.report.steps[-1]
             failures.append((step.cat, error))
-            if step.params.copy and may_copy and "took longer" not in str(error):
+            if step.params.copy and may_copy and not first.goal.request.thinned and "took longer" not in str(error):
                 may_copy = False  # a stream that will not go into the container may still be re-encoded
             else:
                 cats = _without(cats, step)
             try:
                 decision = decide(first.report.source, first.goal.request, cats, may_copy)
             except NothingFits:
-                raise failures[0][1] from None
+                raise _with_advice(failures[0][1], first.goal.request, source.media) from None
             # A fault is no reason to hand over less than was planned; a budget that cannot be met is.
             if not decision.report.steps or (isinstance(error, ToolFailed) and decision.modality > first.modality):
                 raise error from None
@@ -97,6 +124,7 @@ def _attempt(
     if report.steps:
         try:
             verify_limits(goal, made)
+            verify_schedule(path, report.steps[-1].params.schedule)
         except ToolFailed as error:
             raise ToolFailed(f"{report.steps[-1].cat} failed: {error}") from None
     return path, _as_made(report, made)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from urllib.parse import quote
 
 from cain._documents.text import read_document
 from cain._documents.xml import SCHEMAS
@@ -13,8 +14,12 @@ from cain._probe import head_of, probe
 
 
 def describe_bitstream(source: Source) -> Iterator[str]:
+    if source.media.format == "h264":
+        from cain._temporal.layers import describe_frames, frames_of
+
+        return describe_frames(frames_of(source.file), quote(source.name.encode(errors="replace")))
     if not source.is_scalable:
-        raise BadInput(f"{source.name} is {source.media.format}; a gBSD is made of JPEG 2000 only")
+        raise BadInput(f"{source.name} is {source.media.format}; a gBSD is made of JPEG 2000 and of bare H.264 only")
     from cain._jpeg2000.describing import describe
 
     return describe(source.scalable(), source.name)
@@ -32,7 +37,10 @@ def transform_file(
         raise BadInput("parameters need a style sheet")
     with written_whole(output, [source, *given]) as partial:
         if not description:
-            description, sheet = partial.with_name("description"), sheet or SCHEMAS / "jpeg2000.xslt"
+            description, sheet = (
+                partial.with_name("description"),
+                sheet or SCHEMAS / f"{'temporal' if probe(source).kind == 'video' else 'jpeg2000'}.xslt",
+            )
             with description.open("w", encoding="utf-8") as file:
                 file.writelines(describe_bitstream(Source(probe(source), source)))
         transform(source, description, sheet, params, partial)

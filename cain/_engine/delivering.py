@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import quote
 
 from PIL.Image import Image
 
 from cain._decision import Request
+from cain._documents.webvtt import sprite_cues
 from cain._engine.adapting import carry_out
 from cain._engine.running import Progress
 from cain._engine.sources import decide_on, read_sources
@@ -67,6 +69,9 @@ def adapt_file(
         with _workplace(folder) as work:
             result, report = carry_out(source, decision, tools, work, progress)
             target = _guarded(claim(destination(report.description)), inputs)
+            if request.wishes.as_ == "sprites":
+                (work / "cues").write_text(sprite_cues(report, quote(target.name)), "utf-8")
+                os.replace(work / "cues", _guarded(target.with_suffix(".vtt"), inputs))
             os.replace(result, target)
     except OSError as error:
         raise from_os_error(error, f"write to {folder}") from None

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
     from cain._regions.found import Regions
     from cain._regions.tracks import Tracks
+    from cain._temporal.shots import Shots
 
 _SIDES = {"auto": 384, "concept": 320}  # at which regions are looked for; other methods get more
 
@@ -117,6 +118,11 @@ class Source:
             times,
             frames,
         )
+
+    def shots(self) -> "Shots":
+        from cain._temporal.shots import find_shots
+
+        return find_shots(self.file, self.media, lambda _: None)
 
     def attention(self, tool: Tool, sought: Sought, goal: Goal, progress: Callable[[float], None]) -> Attention:
         if self.media.kind != "video":

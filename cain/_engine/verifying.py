@@ -1,5 +1,6 @@
 """Probe what a tool made, and compare it with what it was asked for and with the limits."""
 
+from bisect import bisect
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from cain._errors import BadInput, ToolFailed
 from cain._formats.table import CONTAINERS, codec_named
 from cain._model.media import Media
 from cain._model.raw import Frame
+from cain._model.report import Schedule
 from cain._probe import probe
 from cain.cat import Task
 
@@ -70,3 +72,22 @@ def verify_limits(goal: Goal, made: Media) -> None:
         if reason.value is not None:
             name, value, limit, origin = reason
             raise ToolFailed(f"the {name} of its output is {value}, and the limit is {limit} ({origin})")
+
+
+def verify_schedule(path: Path, schedule: Schedule) -> None:
+    """By their times, the packets of each interval against its bandwidth."""
+    if not schedule:
+        return
+    from cain._probe.timed import open_timed
+
+    with open_timed(path) as container:
+        origin = (container.start_time or 0) / 1e6
+        spent, end = [0] * len(schedule), 0.0
+        for packet in (p for p in container.demux() if p.size and p.pts is not None and p.time_base):
+            time = max(0, float((packet.pts or 0) * (packet.time_base or 0)) - origin) + 1e-3
+            spent[bisect(schedule, time, key=lambda interval: interval[0]) - 1] += 8 * packet.size
+            end = max(end, time)
+    ends = [*(time for time, _ in schedule[1:]), max(end, schedule[-1][0]) + 1]
+    for (start, rate), stop, bits in zip(schedule, ends, spent, strict=True):
+        if bits > rate * (stop - start):
+            raise ToolFailed(f"from {start:g} s its packets take {bits / (stop - start):.0f} bit/s of {rate}")

@@ -21,6 +21,7 @@ MODALITIES = {
     f"{CONTENT}:4.1": "image",
     f"{OURS}:animation": "animation",
     f"{OURS}:text": "text",
+    f"{OURS}:slideshow": "slideshow",
 }
 # What a display's RenderingFormat may name, and the dynamic ranges that it then shows.
 RENDERINGS = {

@@ -31,6 +31,12 @@ class Adaptation:
     outputs: tuple[str, ...]
     operations: frozenset[str]
     encoders: Mapping[str, Encoder]
+    forms: tuple[str, ...] = ()  # it makes these digests of a video, and nothing else
+
+    @property
+    def is_special(self) -> bool:
+        """It is no link like the others, and the decision asks for it outright."""
+        return bool(self.forms) or "thin" in self.operations
 
     def reads(self, kind: str, container: str) -> bool:
         named = self.formats.names(container) if container in (RAW, OBJECTS) else self.formats.has(container)
@@ -68,3 +74,4 @@ class Capabilities:
     summary: str
     adaptations: tuple[Adaptation, ...]
     finds: tuple[Finds, ...] = ()
+    needs: str | None = None

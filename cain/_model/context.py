@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from cain._model.report import Unmet
+from cain._model.report import Schedule, Unmet
 
 Part = Literal["visual", "audio", "file"]
 
@@ -92,6 +92,7 @@ class Context:
     rules: tuple[Rule, ...] = ()
     subtitles: Names = ANY
     bandwidth: Limit | None = None
+    schedule: Schedule = ()  # where the link changes; `bandwidth` is then its lowest
     networked: bool = False
     conversions: tuple[Conversion, ...] = ()
     priorities: Mapping[str, float] = field(default_factory=dict)

@@ -10,6 +10,9 @@ class Still(Protocol):
     def picture(self, side: int, grey: bool = False) -> Any:
         """An upright array with square pixels, at most this large."""
 
+    def captions(self) -> bytes:
+        """Its embedded closed captions, as ATSC A/53 carries them."""
+
     def vectors(self) -> Sequence[Any]:
         """For each direction in time, five rows: the blocks' x, y and area, and their speeds across and down."""
 

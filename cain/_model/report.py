@@ -8,8 +8,17 @@ from cain._model.media import Media
 
 Box = tuple[int, int, int, int]
 Moments = tuple[tuple[float, tuple[Box, ...]], ...]  # from each time on, these boxes
+Schedule = tuple[tuple[float, int], ...]  # from each time on, these bits a second
 Action = Literal["original", "remux", "adapt"]
 VERSION = 1
+
+
+class Cue(NamedTuple):
+    """Some text, with its time if it has one."""
+
+    start: float | None
+    end: float | None
+    text: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,6 +45,15 @@ class Params:
     moving_focus: Moments = ()  # the same for video, at times from the target's start
     pan: tuple[tuple[float, int, int], ...] = ()  # times and the crop's corner, which moves evenly between them
     live: bool = False  # the source and the output are pipes
+    schedule: Schedule = ()  # what all packets together may take
+    layers: bool = False
+    padded: bool = False  # sound alone keeps the video's clock: its gaps become silence
+    colours: tuple[float, ...] = ()  # a 3x4 matrix on sRGB levels
+    loudness: float | None = None
+    form: str | None = None
+    grid: tuple[int, int] | None = None  # the columns and rows of a sheet
+    cues: tuple[Cue, ...] = ()  # from the supplied description
+    language: str | None = None  # of the text that is wanted
     reduce: int | None = None  # of a cut: how often it halves the picture
     region: Box | None = None  # of a cut: what must be kept whole; `crop` is the tiles around it
 
@@ -52,7 +70,9 @@ class Step:
             if stream and stream.index not in self.params.copy:
                 params |= {prefix + name: value for name, value in stated(stream).items() if name != "index"}
         long = {
-            name: f"{len(value)} points" for name in ("moving_focus", "pan") if (value := getattr(self.params, name))
+            name: f"{len(value)} points"
+            for name in ("moving_focus", "pan", "cues")
+            if (value := getattr(self.params, name))
         }
         return {"cat": self.cat, "params": params | stated(self.params) | long}
 

@@ -77,6 +77,20 @@ def _level(value: Any) -> float:
     return named.get(word) or float(word)
 
 
+def _between(least: float, most: float, value: Any) -> float:
+    word = _word(value).replace(",", ".")
+    if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", word, re.ASCII) or not least <= float(word) <= most:
+        raise ValueError(f"expected a number from {least:g} to {most:g}")
+    return float(word)
+
+
+def _deficiency(value: Any) -> tuple[str, float]:
+    kind, _, degree = _word(value).lower().partition(":")
+    if kind not in ("protan", "deutan", "tritan"):
+        raise ValueError("expected protan, deutan or tritan")
+    return kind, _between(0, 1, degree or 1)
+
+
 _pixels = partial(quantities.parse_count, most=1_000_000)
 
 
@@ -102,18 +116,30 @@ class Wishes:
         None, partial(quantities.parse_count, most=100), "N", "From 1 to 100, for lossy formats."
     )
     grey: bool = _switch("Remove the colour.")
+    colour_vision: tuple[str, float] | None = _option(
+        None, _deficiency, "TYPE[:DEGREE]", "Correct for protan, deutan or tritan vision, to a degree up to 1."
+    )
+    brightness: float | None = _option(None, partial(_between, 0.25, 4), "FACTOR", "Of the mid-tones; 1 leaves them.")
+    contrast: float | None = _option(None, partial(_between, 0.25, 4), "FACTOR", "Around the mid-tones; 1 leaves it.")
     page: int = _option(1, quantities.parse_count, "N", "The page of a multi-page picture.")
     fps: float | None = _option(None, quantities.parse_frame_rate, "N", "Frames a second.")
+    layers: bool = _switch("Code H.264 so that every second frame can be dropped later.")
     start: float | None = _option(None, quantities.parse_time, "TIME", "Where to begin.")
-    duration: float | None = _option(None, quantities.parse_span, "TIME", "How much to take.")
+    duration: float | None = _option(None, quantities.parse_span, "TIME", "How much to take; a summary's length.")
     channels: int | None = _option(None, partial(quantities.parse_count, most=64), "N", "The most audio channels.")
     sample_rate: int | None = _option(None, quantities.parse_hertz, "HZ", "The highest sample rate.")
+    loudness: float | None = _option(None, partial(_between, -40, -8), "LUFS", "Level the sound, and narrow its range.")
+    captions: bool = _switch("For a user who cannot hear: show subtitles, and give sound as text.")
     mute: bool = _switch("Drop the sound.")
     language: str | None = _option(None, _language, "TAG", "The audio track's language.")
     subtitles: str = _choice("auto", "auto|burn|none", "Keep subtitles where possible, burn in or drop them.")
     subtitle_language: str | None = _option(None, _language, "TAG", "The subtitles that must be shown.")
     keep_metadata: bool = _switch("Keep the location and serial numbers.")
-    as_: str | None = _choice(None, "image|animation|video|audio|text|slideshow|summary", "Change the modality.")
+    as_: str | None = _choice(
+        None,
+        "image|animation|video|audio|text|poster|storyboard|sprites|slideshow|summary",
+        "Change the modality or the form.",
+    )
     cat: str | None = _option(None, _word, "NAME", "Use only this tool.")
 
 

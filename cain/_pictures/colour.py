@@ -91,3 +91,11 @@ def onto_white(image: Image.Image) -> Image.Image:
     paper = Image.new(image.mode[:-1], image.size, "white")
     paper.paste(image.convert(paper.mode), mask=image.getchannel("A"))
     return paper
+
+
+def toned(image: Image.Image, matrix: tuple[float, ...]) -> Image.Image:
+    """Through a 3x4 matrix, with any transparency kept."""
+    result = image.convert("RGB").convert("RGB", matrix).convert(image.mode.removesuffix("A"))
+    if image.mode.endswith("A"):
+        result.putalpha(image.getchannel("A"))
+    return result

@@ -38,6 +38,10 @@ class _Still:
             (pixels.swapaxes(0, 1) if swap else pixels)[:: -1 if down else 1, :: -1 if across else 1]
         )
 
+    def captions(self) -> bytes:
+        data: Any = self._frame.side_data.get("A53_CC")
+        return b"" if data is None else bytes(data)
+
     def vectors(self) -> Vectors:
         """In displayed pixels."""
         data: Any = self._frame.side_data.get("MOTION_VECTORS")
@@ -89,7 +93,7 @@ class Reel:
             stream: Any = container.streams[self._index]
             skipped = {} if pixels or self.shots else {"skip_loop_filter": "all", "skip_idct": "all"}
             stream.codec_context.options = {"flags2": "+export_mvs"} | skipped
-            stream.thread_type, origin = "SLICE" if self.has_vectors else "AUTO", (container.start_time or 0) / 1e6
+            stream.thread_type, origin = "AUTO", (container.start_time or 0) / 1e6
             if start > 10:
                 container.seek(int((origin + start - 5) * 1e6))
             for number, frame in enumerate(_decoded(container, stream)):

@@ -12,10 +12,12 @@ from cain import _ffmpeg
 from cain._documents.capabilities import read_capabilities
 from cain._documents.text import read_document
 from cain._errors import BadInput, CainError
+from cain._extras import lacking
 from cain._model.capabilities import Capabilities
 from cain._settings import settings
 
 GROUP = "cain.cats"
+ABSENT: dict[str, str] = {}  # installed tools whose extra is missing, and how to get it
 
 
 class Tool(NamedTuple):
@@ -74,7 +76,9 @@ def installed() -> Registry:
         except CainError as error:
             broken[entry.name] = str(error)
             continue
-        if (name := tool.capabilities.name) in tools:
+        if (needs := tool.capabilities.needs) and (why := lacking(needs.removeprefix("extra:"))):
+            ABSENT[tool.capabilities.name] = why
+        elif (name := tool.capabilities.name) in tools:
             broken[entry.module] = f"the name {name} is taken by {tools[name].location}"
         else:
             tools[name] = tool
@@ -100,7 +104,7 @@ def summary(tool: Tool) -> dict[str, Any]:
     adaptations = [
         {
             "from": {"kinds": a.kinds, "formats": ["any"] if a.formats.negated else a.formats.listed},
-            "to": {"kind": a.kind, "formats": a.outputs},
+            "to": {"kind": a.kind, "formats": a.outputs, "forms": a.forms},
             "encoders": sorted(a.encoders),
             "operations": sorted(a.operations),
             "cost": a.cost,

@@ -15,10 +15,11 @@ from cain._decision.goal import Request, make_goal
 from cain._decision.options import Candidate
 from cain._decision.routes import Route
 from cain._decision.steps import steps_of
+from cain._engine.adapting import carry_out, plan_for
 from cain._engine.running import Runner
 from cain._engine.source import Source
 from cain._engine.verifying import inspect, verify_limits
-from cain._errors import CainError, ToolFailed
+from cain._errors import CainError, NothingFits, ToolFailed
 from cain._formats.table import CODECS, CONTAINERS, OBJECTS, RAW
 from cain._model.attention import Sought
 from cain._model.capabilities import Adaptation
@@ -28,7 +29,7 @@ from cain._model.raw import Raw
 from cain._model.report import Step
 from cain._model.wishes import Framing, Wishes
 from cain._pictures.decoding import read_frames, turned
-from cain._registry import Tool, samples
+from cain._registry import Registry, Tool, installed, samples
 
 _WISHES: dict[str, dict[str, Any]] = {
     "scale": {"width": 176},
@@ -70,13 +71,24 @@ class Finding(NamedTuple):
         return f"{self.method} regions in {self.kind}"
 
 
-def cases(tool: Tool) -> Iterator[Case | Finding]:
+class Special(NamedTuple):
+    adaptation: Adaptation
+    form: str
+
+    def __str__(self) -> str:
+        return f"{self.form} as {self.adaptation.kind}"
+
+
+def cases(tool: Tool) -> Iterator[Case | Finding | Special]:
     """Each declaration once, and not their every combination."""
     tried: set[str] = set()
     for finds in tool.capabilities.finds:
         yield from (Finding(cast(Kind, finds.kinds[0]), method) for method in finds.methods)
         yield from (Finding(cast(Kind, kind), finds.methods[0]) for kind in finds.kinds[1:])
     for adaptation in tool.capabilities.adaptations:
+        if adaptation.is_special:
+            yield from (Special(adaptation, form) for form in adaptation.forms or ("thin",))
+            continue
         inputs = [
             (cast(Kind, kind), name)
             for kind in adaptation.kinds
@@ -100,11 +112,13 @@ def cases(tool: Tool) -> Iterator[Case | Finding]:
             yield first._replace(kind="image", source=turnable[0][1], operation="turned")
 
 
-def check(tool: Tool, case: Case | Finding) -> str | None:
+def check(tool: Tool, case: Case | Finding | Special) -> str | None:
     """What is wrong, or None if the tool did as it declares."""
     with tempfile.TemporaryDirectory(prefix="cain-check-") as name:
         try:
-            if isinstance(case, Finding):  # what a tool finds is its own affair, but must lie in the picture
+            if isinstance(case, Special):
+                _run_special(tool, case, Path(name))
+            elif isinstance(case, Finding):  # what a tool finds is its own affair, but must lie in the picture
                 path = samples.write_sample(Path(name), case.kind, _TYPICAL[case.kind])
                 source, sought = Source(inspect(path, _TYPICAL[case.kind]), path), _sought(case.method)
                 if case.kind != "video":
@@ -116,6 +130,22 @@ def check(tool: Tool, case: Case | Finding) -> str | None:
         except CainError as error:
             return str(error)
     return None
+
+
+def _run_special(tool: Tool, case: Special, folder: Path) -> None:
+    """These work only between other tools, so the whole plan runs."""
+    own = replace(tool.capabilities, adaptations=(case.adaptation,))
+    others = {n: t for n, t in installed().tools.items() if not any(a.is_special for a in t.capabilities.adaptations)}
+    tools, path = (
+        Registry(others | {own.name: tool._replace(capabilities=own)}, {}),
+        samples.write_sample(folder, "video", "mp4"),
+    )
+    for wishes in (Wishes(layers=True), Wishes(fps=12.5)) if case.form == "thin" else (Wishes(as_=case.form),):
+        source = Source(inspect(path, "mp4"), path)
+        decision = plan_for(source, Request(Context(), wishes), tools)
+        path, report = carry_out(source, decision, tools, Path(tempfile.mkdtemp(dir=folder)), lambda _: None)
+    if own.name not in (step.cat for step in report.steps):
+        raise ToolFailed("; ".join(r.why for r in report.rejected if r.cat == own.name) or "no plan uses it")
 
 
 def _sought(method: str) -> Sought:
@@ -159,7 +189,12 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
     (step,) = steps_of(goal, candidate)
     step = replace(step, params=replace(step.params, focus=goal.focus, max_bytes=2000)) if prepares else step
     runner = Runner({step.cat: tool}, folder, lambda _: None)
-    result, made = runner.run(source, media, (step,))
+    try:
+        result, made = runner.run(source, media, (step,))
+    except NothingFits as error:
+        if "nothing to say" in str(error):  # which is true of the samples
+            return
+        raise
     if isinstance(result, Path):
         verify_limits(goal, made)
     if made.visual and media.visual:

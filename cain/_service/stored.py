@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from cain._jpeg2000.index import Index
     from cain._regions.found import Regions
     from cain._regions.tracks import Tracks
+    from cain._temporal.shots import Shots
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,13 @@ class Stored(Source):
 
         path = self._found(tool, sought, "tracks", lambda: Source.tracks(self, tool, sought, progress).to_dict())
         return Tracks._from_dict(self.media, json.loads(path.read_bytes()))
+
+    def shots(self) -> "Shots":
+        from cain._temporal.shots import Shot, Shots
+
+        key = f"{folder_of(self.asset.id)}/shots-1.json"
+        path = self.derived(key, lambda file: file.write_text(json.dumps(Source.shots(self).to_dict())))
+        return Shots(self.media, tuple(Shot(**shot) for shot in json.loads(path.read_bytes())["shots"]), self.file)
 
     def attention(self, tool: Tool, sought: Sought, goal: Goal, progress: Callable[[float], None]) -> Attention:
         if self.media.kind != "video":

@@ -22,6 +22,20 @@ def write_within_budget(task: Task) -> None:
     aim = int(visual.bit_rate * _MARGIN) if visual and visual.bit_rate and encodes_video else None
     trial, best, analysed = task.scratch / "trial", 0, None
     previous: tuple[int, float] | None = None
+    if params.schedule:
+        if task.target.audio:  # what the sound takes of each interval is then known
+            write(
+                replace(
+                    task,
+                    target=replace(task.target, visual=None, subtitles=()),
+                    params=replace(params, schedule=(), padded=True),
+                ),
+                task.scratch / "sound",
+                Rate(None, None, None),
+                lambda _: task.progress(0),
+            )
+        write(task, task.output, Rate(None, None, None), task.progress)
+        return
     if params.live:
         write(task, task.output, Rate(aim, aim or _peak(task, None), params.quality, live=True), task.progress)
         return

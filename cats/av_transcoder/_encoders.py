@@ -24,6 +24,7 @@ class Rate(NamedTuple):
     quality: int | None
     turn: int = 0  # 1 or 2 of two passes
     live: bool = False
+    layers: bool = False
 
 
 def has_two_passes(codec: str) -> bool:
@@ -47,6 +48,16 @@ def video_options(visual: Visual, rate: Rate) -> Options:
             options |= {"level:v": "1b" if visual.level == 1.05 else f"{visual.level:.1f}"} if visual.level else {}
             if count := visual.reference_frames:  # a pyramid of B frames holds references of its own
                 options |= {"refs": count, "b-pyramid": "none"} | ({"bf": 0} if count < 2 else {})
+            if (
+                rate.layers and visual.profile != "constrained-baseline"
+            ):  # every second frame is a B frame, which nothing refers to
+                options |= {
+                    "bf": 1,
+                    "b_strategy": 0,
+                    "sc_threshold": 0,
+                    "g": options["g"] // 2 * 2,
+                    "x264-params": "open-gop=1",
+                }
             # x264 writes 700 bytes of its settings into the stream, which a short clip's budget feels.
             options |= {"bsf:v": "filter_units=remove_types=6"} if rate.aim and rate.turn != 1 else {}
         case "hevc":

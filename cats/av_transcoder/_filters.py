@@ -60,12 +60,24 @@ def picture(task: Task, source: Any, subtitles: dict[str, str] | None = None) ->
             given.dynamic_range,
             given.colour_space,
         )
-    stream = coded(task, stream)
+    stream = coded(task, _toned(stream, params.colours) if params.colours else stream)
     if not subtitles:
         return stream
     # The subtitles keep the source's times, so that one begun before the start still shows.
     shift = f"{params.start or 0:.6f}/TB"
     return stream.filter("setpts", f"PTS+{shift}").filter("subtitles", **subtitles).filter("setpts", f"PTS-{shift}")
+
+
+def _toned(stream: Any, matrix: tuple[float, ...]) -> Any:
+    """The mixer takes factors up to 2 and no offset, so the gain and the offset follow it."""
+    gain, offset = sum(matrix[:3]), matrix[3] / 255
+    mix = {
+        f"{a}{b}": round(matrix[4 * row + column] / gain, 4)
+        for row, a in enumerate("rgb")
+        for column, b in enumerate("rgb")
+    }
+    curve = f"clip(val*{gain:.4f}+({offset:.4f})*maxval,0,maxval)"
+    return stream.filter("colorchannelmixer", **mix).filter("lutrgb", r=curve, g=curve, b=curve)
 
 
 def _cropped(task: Task, stream: Any, size: tuple[int, int]) -> Any:
@@ -121,7 +133,10 @@ def coded(task: Task, stream: Any) -> Any:
 
 def sound(task: Task, stream: Any, given: Audio, wanted: Audio) -> Any:
     # Gaps and late starts become silence, so that the sound stays with the picture.
-    options: dict[str, Any] = {"async": 1, "first_pts": 0} if task.target.visual else {}
+    options: dict[str, Any] = {"async": 1, "first_pts": 0} if task.target.visual or task.params.padded else {}
+    if loudness := task.params.loudness:  # the louder it must be, the less its level may vary
+        stream = stream.filter("loudnorm", I=loudness, LRA=max(3, min(11, -loudness - 9)), TP=-1.5)
+        options["ochl"] = layout(wanted.channels)
     mixes = (given.channels or 2) > 2 >= (wanted.channels or 2)
     if mixes:
         # The usual scaling against clipping leaves speech 8 dB down; favour the centre and limit instead.

@@ -1,4 +1,4 @@
-"""Code the picture with finer quantisation on the focus. ffmpeg's command line cannot move a region; PyAV can."""
+"""Code the picture through PyAV, for what ffmpeg's command line cannot do: regions that move, rates that change."""
 
 import io
 import os
@@ -6,12 +6,14 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import av
 import ffmpeg
 from cain.cats.av_transcoder._encoders import Options
+from cain.cats.av_transcoder._groups import STITCHED, follow_link
 
 from cain.cat import Ffmpeg, Task, ToolFailed
 
@@ -107,26 +109,50 @@ def _encode(
     given, visual = raw.streams.video[0], task.target.visual
     assert visual
     rate = Fraction(visual.frame_rate or 25).limit_denominator(1001)
-    stream = coded.add_stream(options["c:v"], rate, _settings(options, task.scratch / "regions.log"))
-    context = stream.codec_context
-    context.width, context.height, context.pix_fmt = given.width, given.height, given.codec_context.pix_fmt
-    context.time_base = stream.time_base = given.time_base
-    context.thread_type, context.thread_count, context.sample_aspect_ratio = "FRAME", 0, Fraction(1)
-    for name, value in colours.items():
-        setattr(context, name, value)
-    known, graph, start = (), None, None
-    for frame in raw.decode(given):
-        progress(min(1, frame.time / (task.target.duration or 1e9)))
-        if (boxes := task.focus_at(frame.time)) != known:
-            known, graph = boxes, _marker(frame, boxes) if boxes else None  # type: ignore[assignment]
-        start = frame.pts if start is None else start
-        frame.pts, frame.pict_type = frame.pts - start, av.video.frame.PictureType.NONE
-        if graph:
-            graph.vpush(frame)
-            frame = graph.vpull()
-        _write(coded, stream.encode(frame), 1 / rate)
-    _write(coded, stream.encode(), 1 / rate)
-    return float((start or 0) * given.time_base)
+    stream = coded.add_stream(
+        options["c:v"],
+        rate,
+        _settings(options, task.scratch / "regions.log") | (STITCHED if task.params.schedule else {}),
+    )
+    settings, start = dict(stream.codec_context.options), list[int]()
+
+    def prepared(context: Any) -> Any:
+        context.width, context.height, context.pix_fmt = given.width, given.height, given.codec_context.pix_fmt
+        context.time_base, context.framerate, context.sample_aspect_ratio = given.time_base, rate, Fraction(1)
+        context.thread_type, context.thread_count = "FRAME", 0
+        for name, value in colours.items():
+            setattr(context, name, value)
+        return context
+
+    def marked() -> Iterator[av.VideoFrame]:
+        known: tuple[Box, ...] = ()
+        for frame in raw.decode(given):
+            progress(min(1, frame.time / (task.target.duration or 1e9)))
+            if (boxes := task.focus_at(frame.time)) and boxes != known:
+                known, graph = boxes, _marker(frame, boxes)
+            start[:] = start or [frame.pts]
+            frame.pts, frame.pict_type = frame.pts - start[0], av.video.frame.PictureType.NONE
+            if boxes:
+                graph.vpush(frame)
+            yield graph.vpull() if boxes else frame
+
+    def encoder(factor: float) -> Any:
+        context = prepared(av.CodecContext.create(options["c:v"], "w"))
+        context.options = settings | {"crf": f"{factor:.3f}", "flags": "+global_header"}
+        return context
+
+    prepared(stream.codec_context)
+    stream.time_base = given.time_base
+    if task.params.schedule:
+        coded.start_encoding()
+        batches = follow_link(task, marked(), encoder, lambda: float(start[0] * given.time_base))
+    else:
+        batches = (stream.encode(frame) for frame in chain(marked(), [None]))
+    for packets in batches:
+        for packet in packets:
+            packet.stream = stream
+        _write(coded, packets, 1 / rate)
+    return float(sum(start) * given.time_base)
 
 
 def _write(coded: Any, packets: list[Any], seconds: Fraction) -> None:

@@ -4,22 +4,23 @@
   <Adaptation cost="20">
     <From kinds="video" formats="any"/>
     <To kind="video" formats="mp4 webm mkv mov 3gp mpeg-ps mpeg-ts avi y4m raw"/>
-    <Operations>scale crop colour frame-rate trim channels sample-rate quality budget copy subtitles hdr focus pan live</Operations>
+    <Operations>scale crop colour frame-rate trim channels sample-rate quality budget copy subtitles hdr focus pan live
+      schedule layers tone loudness</Operations>
   </Adaptation>
   <Adaptation cost="5">
     <From kinds="audio video" formats="any"/>
     <To kind="audio" formats="mp4 mp3 ogg flac wav webm mkv mov 3gp amr adts mpeg-ts mpeg-ps avi raw"/>
-    <Operations>trim channels sample-rate quality budget copy live</Operations>
+    <Operations>trim channels sample-rate quality budget copy live loudness</Operations>
   </Adaptation>
   <Adaptation cost="15">
     <From kinds="video animation" formats="raw"/>
     <To kind="video" formats="mp4 webm mkv mov 3gp mpeg-ps mpeg-ts avi y4m"/>
-    <Operations>scale colour frame-rate channels sample-rate quality budget focus</Operations>
+    <Operations>scale colour frame-rate channels sample-rate quality budget focus layers tone loudness</Operations>
   </Adaptation>
   <Adaptation cost="4">
     <From kinds="audio" formats="raw"/>
     <To kind="audio" formats="mp4 mp3 ogg flac wav webm mkv mov 3gp amr adts mpeg-ts mpeg-ps avi"/>
-    <Operations>channels sample-rate quality budget</Operations>
+    <Operations>channels sample-rate quality budget loudness</Operations>
   </Adaptation>
   <Adaptation cost="8">
     <From kinds="video" formats="any"/>

@@ -4,17 +4,17 @@
   <Adaptation cost="2">
     <From kinds="image" formats="png jpeg webp avif gif tiff bmp ppm jp2 j2k heic pcx qoi raw"/>
     <To kind="image" formats="jpeg png webp avif gif tiff bmp ppm jp2 j2k raw"/>
-    <Operations>scale crop colour page quality budget turn bitonal</Operations>
+    <Operations>scale crop colour page quality budget turn bitonal tone</Operations>
   </Adaptation>
   <Adaptation cost="5">
     <From kinds="animation" formats="gif webp png avif raw"/>
     <To kind="animation" formats="webp gif png avif raw"/>
-    <Operations>scale crop colour frame-rate trim quality budget</Operations>
+    <Operations>scale crop colour frame-rate trim quality budget tone</Operations>
   </Adaptation>
   <Adaptation cost="2">
     <From kinds="animation" formats="gif webp png avif"/>
     <To kind="image" formats="jpeg png webp avif gif tiff bmp ppm jp2 j2k raw"/>
-    <Operations>scale crop colour trim quality budget turn bitonal</Operations>
+    <Operations>scale crop colour trim quality budget turn bitonal tone</Operations>
   </Adaptation>
   <Encoder codec="png" cost="1"/>
   <Encoder codec="webp" cost="2"/>

@@ -23,7 +23,7 @@ def test_without_json_the_report_is_a_table(clip):
 def test_the_demonstration_serves_every_device(tmp_path):
     assert cain("demo", tmp_path).returncode == 0
     assert facts(tmp_path / "feature-phone/clip.mp4")["rate"] <= 128_000
-    assert {path.name for path in (tmp_path / "e-reader").iterdir()} == {"sample.jpg", "clip.jpg"}
+    assert {path.name for path in (tmp_path / "e-reader").iterdir()} == {"sample.jpg", "clip.png"}
     assert {path.name for path in tmp_path.iterdir() if path.is_dir()} == {d["name"] for d in cain_json("devices")}
 
 

@@ -112,13 +112,15 @@ def conversions(*rows):
     [
         (100_000, "", "video"),
         (100_000, conversions((1, "4.1")), "video"),
-        (16_000, "", "audio"),
+        (16_000, "", "slideshow"),
+        (16_000, conversions((1, "1")), "audio"),
         (16_000, conversions((1, "4.1"), (2, "1")), "image"),
-        (16_000, conversions((0, "1")), "image"),
+        (16_000, conversions((0, "1")), "slideshow"),
     ],
 )
 def test_modality_changes_only_below_the_floor_and_in_the_users_order(rate, user, kind):
-    assert plan(FILM, ued(network=rate, user=user)).description.kind == kind
+    report = plan(FILM, ued(network=rate, user=user))
+    assert ("slideshow" if any(s.params.form == "slideshow" for s in report.steps) else report.description.kind) == kind
 
 
 def test_priority_for_sound_gives_it_more_of_a_tight_link():
@@ -194,5 +196,6 @@ def test_any_plan_is_within_every_limit_and_is_repeatable(source, device, wishes
     assert (decision.report.action == "original") == (not decision.report.steps)
     assert decision.report.reasons or decision.report.action == "original"
     if made.visual and not (decision.report.steps and decision.report.steps[-1].params.inner):
-        assert made.visual.width <= max(2, min(source.visual.width, wishes.get("width", 10**6)))
-        assert made.visual.height <= max(2, min(source.visual.height, wishes.get("height", 10**6)))
+        columns, rows = next((step.params.grid for step in decision.report.steps if step.params.grid), (1, 1))
+        assert made.visual.width <= max(2, min(source.visual.width * columns, wishes.get("width", 10**6)))
+        assert made.visual.height <= max(2, min(source.visual.height * rows, wishes.get("height", 10**6)))

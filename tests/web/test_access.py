@@ -1,5 +1,6 @@
 import hmac
 import os
+import re
 
 import pytest
 from making import cain
@@ -41,7 +42,7 @@ def test_each_right_includes_those_below_it(guarded, photo):
 
 def test_no_route_but_two_answers_without_a_token(guarded):
     paths = guarded.get("/openapi.json").json["paths"]
-    routes = [(method.upper(), path) for path, methods in paths.items() for method in methods]
+    routes = [(method.upper(), re.sub(r"{\w+}", "0", path)) for path, methods in paths.items() for method in methods]
     assert len(routes) > 15
     assert [route for route in routes if guarded.request(*route).status != 401] == [("GET", "/healthz")]
 

@@ -1,0 +1,1 @@
+"""Video over time: its shots, its temporal layers, and its segments for streaming."""

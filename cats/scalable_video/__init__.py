@@ -1,0 +1,7 @@
+"""Temporal scalability, through a bitstream description."""
+
+from cain.cat import Task
+
+
+def run(task: Task) -> None:
+    task.thin()
