@@ -3,7 +3,9 @@
 Their block search is replaced by candidates from optical flow; their normalised SAD chooses among those.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -13,7 +15,7 @@ from cain.descriptors._camera import optical_flow
 from cain.descriptors._input import Array
 from cain.descriptors._shots import SIZE, is_cut
 
-_SIDE = 640  # at which motion is estimated
+_SIDE = 480  # at which motion is estimated
 
 
 class _Pair(NamedTuple):
@@ -86,12 +88,18 @@ def interpolated(pictures: Iterable[Array], step: float) -> Iterator[Array]:
     if not (pair := next(pairs, None)):
         return
     before, small, large = pair, _grid(pair.greys[0]), _grid(pair.first)
-    for number, after in enumerate(chain(pairs, [None])):
-        while (phase := made * step - number) < 1 - 1e-3:
-            yield (
-                pair.first
-                if phase < 1e-3 or not pair.flows
-                else _between(before, pair, after or pair, phase, small, large)
-            )
-            made += 1
-        before, pair = pair, after or pair
+    waiting = deque[Array | Future[Array]]()
+    with ThreadPoolExecutor(2) as pool:  # pictures are made while the next pair's motion is found
+        for number, after in enumerate(chain(pairs, [None])):
+            while (phase := made * step - number) < 1 - 1e-3:
+                held, around = phase < 1e-3 or not pair.flows, (before, pair, after or pair)
+                waiting.append(pair.first if held else pool.submit(_between, *around, phase, small, large))
+                made += 1
+                if len(waiting) > 4:
+                    yield _ready(waiting.popleft())
+            before, pair = pair, after or pair
+        yield from map(_ready, waiting)
+
+
+def _ready(picture: Array | Future[Array]) -> Array:
+    return picture.result() if isinstance(picture, Future) else picture

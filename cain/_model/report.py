@@ -45,6 +45,7 @@ class Params:
     moving_focus: Moments = ()  # the same for video, at times from the target's start
     pan: tuple[tuple[float, int, int], ...] = ()  # times and the crop's corner, which moves evenly between them
     live: bool = False  # the source and the output are pipes
+    segment: bool = False  # a player waits for it, and its neighbours are coded apart: one quick pass
     schedule: Schedule = ()  # what all packets together may take
     layers: bool = False
     padded: bool = False  # sound alone keeps the video's clock: its gaps become silence

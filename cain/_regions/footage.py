@@ -32,7 +32,7 @@ class _Still:
         width, height = self._footage.size_within(side)[:: -1 if swap else 1]
         scaler = self._footage._scalers.setdefault((side, grey), av.video.reformatter.VideoReformatter())
         pixels: Any = scaler.reformat(
-            self._frame, width, height, "gray" if grey else "rgb24", interpolation="AREA"
+            self._frame, width, height, "gray" if grey else "rgb24", interpolation="AREA", threads=1
         ).to_ndarray()
         return np.ascontiguousarray(
             (pixels.swapaxes(0, 1) if swap else pixels)[:: -1 if down else 1, :: -1 if across else 1]
@@ -91,7 +91,7 @@ class Reel:
         time = -1 / self.rate
         with self._opener() as container:
             stream: Any = container.streams[self._index]
-            skipped = {} if pixels or self.shots else {"skip_loop_filter": "all", "skip_idct": "all"}
+            skipped = {} if pixels else {"skip_loop_filter": "all"} | ({} if self.shots else {"skip_idct": "all"})
             stream.codec_context.options = {"flags2": "+export_mvs"} | skipped
             stream.thread_type, origin = "AUTO", (container.start_time or 0) / 1e6
             if start > 10:

@@ -89,7 +89,9 @@ def ladder(media: Media, request: Request, tools: Registry) -> list[Rung]:
         step = replace(
             step,
             target=replace(step.target, visual=replace(made, bit_rate=None)),
-            params=replace(step.params, copy=(), max_bit_rate=None, preferred_bytes=None, peak_bit_rate=peak),
+            params=replace(
+                step.params, copy=(), max_bit_rate=None, preferred_bytes=None, peak_bit_rate=peak, segment=True
+            ),
         )
         rungs.append(Rung(step, min(limit, int((peak + sound + 30_000) * 1.08)), report.unmet))
         if not (side := next((s for s in _LADDER if s <= 0.75 * min(made.width, made.height)), None)):

@@ -67,7 +67,7 @@ def find_shots(path: Path, media: Media, progress: Callable[[float], None]) -> S
         raise BadInput(f"{path.name} is {media.kind}, and only a video has shots")
     reel, spreads, earlier = reel_of(path, media, (0, None), progress), dict[int, float](), None
     reel.shots = detector = ShotDetector(reel.rate)
-    for number, still in enumerate(reel.frames()):
+    for number, still in enumerate(reel.frames(pixels=False)):
         if reel.has_vectors and number % _EVERY == 1 and (vectors := still.vectors()):
             area, lengths = vectors[0][2], np.hypot(*vectors[0][3:])
             spreads[number] = float(

@@ -39,6 +39,9 @@ def write_within_budget(task: Task) -> None:
     if params.live:
         write(task, task.output, Rate(aim, aim or _peak(task, None), params.quality, live=True), task.progress)
         return
+    if params.segment:
+        write(task, task.output, Rate(None, params.peak_bit_rate, params.quality, segment=True), task.progress)
+        return
     if not (params.max_bytes or params.max_bit_rate or params.peak_bit_rate or params.preferred_bytes):
         write(task, task.output, Rate(None, None, params.quality), task.progress)
         return

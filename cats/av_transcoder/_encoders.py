@@ -25,6 +25,7 @@ class Rate(NamedTuple):
     turn: int = 0  # 1 or 2 of two passes
     live: bool = False
     layers: bool = False
+    segment: bool = False
 
 
 def has_two_passes(codec: str) -> bool:
@@ -88,6 +89,10 @@ def video_options(visual: Visual, rate: Rate) -> Options:
             options = {"c:v": "wrapped_avframe"}
         case _:
             options |= _mpeg_options(visual, rate, shortfall)
+    if rate.segment and rate.peak:  # the buffer starts full, and even 2 s must stay under the peak with it
+        large = (visual.width or 0) * (visual.height or 0) > 1280 * 720
+        options |= {"maxrate:v": rate.peak * 4 // 5, "bufsize:v": rate.peak * 2 // 5}
+        options |= {"preset": "superfast" if large else "veryfast", "bsf:v": "filter_units=remove_types=6"}
     if rate.live:  # a late viewer waits for a key frame, and every viewer for the frames that the encoder holds
         options["g"] = min(options["g"], max(1, round(visual.frame_rate or 25)) * 2)
         options |= {"preset": "veryfast", "tune": "zerolatency"} if visual.codec in ("h264", "hevc") else {}
