@@ -126,7 +126,7 @@ def _check_signature() -> None:
 def _add_headers(response: Response) -> Response:
     headers = response.headers
     headers["X-Content-Type-Options"] = "nosniff"
-    headers["Content-Security-Policy"] = "default-src 'none'; img-src 'self'; media-src 'self'"
+    headers.setdefault("Content-Security-Policy", "default-src 'none'; img-src 'self'; media-src 'self'")
     if not (origins := _origins()):
         return response
     response.vary.update(() if "*" in origins else ("Origin",))

@@ -14,6 +14,7 @@ from flask import Response, jsonify, url_for
 
 from cain._engine.bitstreams import describe_bitstream
 from cain._errors import BadInput
+from cain._formats.words import in_words
 from cain._quantities import parse_count, parse_span
 from cain._service.stored import source_of
 from cain._store import assets, tokens
@@ -29,6 +30,7 @@ def _shown(asset: Asset) -> dict[str, Any]:
     return {
         "id": asset.id,
         "name": asset.name,
+        "summary": in_words(media),
         "created": schemas.moment(asset.created),
         "width": width,
         "height": height,

@@ -74,6 +74,14 @@ def _sizes() -> dict[str, Any]:
     return whole | {"mime": _always(fields.String), "duration": _always(fields.Float, allow_none=True)}
 
 
+def _vision() -> Any:
+    return fields.Boolean(metadata={"description": "Use the learned model, or not."})
+
+
+def _model() -> Any:
+    return _text("The learned model, if it ran.", allow_none=True)
+
+
 _URL = "A source on a listed host."
 
 
@@ -116,6 +124,7 @@ SearchForm = DescriptorForm.from_dict(
         "k": fields.Integer(validate=validators.Range(1, 1000)),
         "duplicates": fields.Boolean(),
         "rerank": fields.Boolean(),
+        "vision": _vision(),
     },
     name="SearchForm",
 )
@@ -129,16 +138,18 @@ RegionQuery = _shape(
     domain=_text("Of the concept."),
     window=_text("raw, rect or circle."),
     tracker=_text("NAME=VALUE, with spaces between."),
+    vision=_vision(),
 )
 Shots = _shape("Shots", version=_always(fields.Integer), shots=_always(fields.List, fields.Dict()))
-LabelQuery = _shape("LabelQuery", domain=_text("A domain's name."))
+LabelQuery = _shape("LabelQuery", domain=_text("A domain's name."), vision=_vision())
 SparqlQuery = LabelQuery.from_dict({"query": _text("SELECT, ASK, CONSTRUCT or DESCRIBE.")}, name="SparqlQuery")
-LabelForm = _shape("LabelForm", **_source(), domain=_text("A domain's name."))
+LabelForm = _shape("LabelForm", **_source(), domain=_text("A domain's name."), vision=_vision())
 DomainForm = _shape("DomainForm", domain=_file("Turtle or RDF/XML.", required=True), check=fields.Boolean())
 LearningForm = _shape(
     "LearningForm",
     archive=_file("A ZIP file with images/, labels/ and classes.csv.", required=True),
     base=_file("A domain with subclasses and rules, to fill in."),
+    vision=_vision(),
 )
 ExampleForm = _shape(
     "ExampleForm",
@@ -149,11 +160,13 @@ ExampleForm = _shape(
     parent=_text("A concept that it is a subclass of."),
     time=_text("The moment, in a video."),
     base=_text("The domain that a new one begins from."),
+    vision=_vision(),
 )
 Domain = _shape(
     "Domain",
     **{name: _always(fields.String) for name in ("name", "about")},
     **{name: _always(fields.List, fields.Dict()) for name in ("concepts", "rules")},
+    model=_model(),
     network=_always(fields.Boolean),
     remarks=_always(fields.List, fields.String()),
     weights=_always(fields.Dict),
@@ -163,6 +176,7 @@ Labels = _shape(
     "Labels",
     **{name: _always(fields.Integer) for name in ("version", "width", "height")},
     domain=_always(fields.String),
+    model=_model(),
     areas=_always(fields.Dict),
     moments=_always(fields.List, fields.Dict()),
 )
@@ -172,6 +186,7 @@ Regions = _shape(
     **{name: _always(fields.String) for name in ("method", "cat")},
     **{name: fields.List(fields.Dict()) for name in ("regions", "tracks")},
     times=fields.List(fields.Float()),
+    model=_model(),
     window=fields.String(),
     motion=fields.String(allow_none=True),
 )
@@ -180,12 +195,17 @@ Matches = _shape(
     "Matches",
     results=_rows("Match", id=fields.String(), path=fields.String(allow_none=True), shares=fields.Dict(), **_NUMBERS),
     unlabelled=fields.Integer(),
+    model=_model(),
+    left_out=fields.Integer(metadata={"description": "Pictures that lack the model's features."}),
 )
 Problem = _shape(
     "Problem", status=_always(fields.Integer), **{name: _always(fields.String) for name in ("type", "title", "detail")}
 )
+Device = _shape("Device", name=_always(fields.String), summary=_always(fields.String))
 Health = _shape("Health", status=_always(fields.String))
-Asset = _shape("Asset", **{name: _always(fields.String) for name in ("id", "name", "kind", "created")}, **_sizes())
+Asset = _shape(
+    "Asset", **{name: _always(fields.String) for name in ("id", "name", "kind", "summary", "created")}, **_sizes()
+)
 AssetPage = _shape(
     "AssetPage", items=_always(fields.List, fields.Nested(Asset)), next=_always(fields.String, allow_none=True)
 )

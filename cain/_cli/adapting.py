@@ -10,7 +10,7 @@ import click
 
 import cain
 from cain._cli.searching import region_options
-from cain._cli.showing import in_words, json_option, print_json, print_report, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_report, print_table, progress_bar
 from cain._errors import printable
 from cain._model.wishes import OPTIONS
 
@@ -18,6 +18,7 @@ from cain._model.wishes import OPTIONS
 def request_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for key, option in reversed(OPTIONS.items()):
         flag = "--" + option.name.replace("_", "-")
+        flag += "/--no-vision" * (key == "vision")  # a setting may have turned it on
         shape: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"is_flag": True}
         command = click.option(flag, key, default=None, help=option.meaning, **shape)(command)
     command = click.option("--description", metavar="FILE", help="MPEG-7 about the source, such as its regions.")(
@@ -56,6 +57,7 @@ def adapt(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool
 def _adapt_many(sources: tuple[str, ...], output: str, jobs: int | None, as_json: bool, options: dict[str, Any]) -> int:
     from cain._engine.batches import adapt_all
     from cain._engine.requests import own_request
+    from cain._formats.words import in_words
 
     if options.pop("description"):
         raise cain.BadInput("a description is of one source; adapt that one alone")
@@ -145,6 +147,7 @@ def transform(source: str, output: str, pairs: tuple[str, ...], **documents: Any
 def demo(folder: Path) -> None:
     """Generate a picture and a clip in FOLDER, and adapt them for each built-in device."""
     from cain._devices import devices
+    from cain._formats.words import in_words
     from cain._registry.samples import write_sample
 
     if any(folder.glob("sample.*")) or any(folder.glob("clip.*")):

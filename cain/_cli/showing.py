@@ -14,9 +14,9 @@ from cain._errors import printable
 from cain._quantities import show_amount
 
 if TYPE_CHECKING:
-    from cain._model.media import Media
     from cain._model.report import Report
 
+vision_option = click.option("--vision/--no-vision", default=None, help="Use the learned model (default: CAIN_VISION).")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
 
@@ -34,22 +34,6 @@ def print_table(rows: Sequence[Sequence[object]], heading: Sequence[str] = (), i
         click.secho(text, bold=bool(heading) and not number)
 
 
-def in_words(media: "Media") -> str:
-    from cain._formats.table import codec_named, container_named
-
-    parts = [container_named(media.format).title]
-    if visual := media.visual:
-        size = f"{visual.width or '?'}x{visual.height or '?'}" + " grey" * (visual.colour == "grey")
-        rate = f" at {visual.frame_rate:.4g} fps" if visual.frame_rate and media.kind == "video" else ""
-        parts.append(f"{codec_named(visual.codec).title} {size}{rate}" if media.kind == "video" else size)
-    for audio in media.audio:
-        channels = {1: "mono", 2: "stereo", 6: "5.1", None: ""}.get(audio.channels, f"{audio.channels} channels")
-        parts.append(f"{codec_named(audio.codec).title} {channels}".strip())
-    parts += [f"{media.duration:.1f} s"] if media.duration else []
-    parts += [show_amount(media.bytes, "B")] if media.bytes else []
-    return ", ".join(parts)
-
-
 def _value(name: str, value: Any) -> str:
     if isinstance(value, int | float) and (name == "bytes" or name.endswith("bit rate")):
         return show_amount(value, "B" if name == "bytes" else "bit/s")
@@ -57,6 +41,8 @@ def _value(name: str, value: Any) -> str:
 
 
 def print_report(report: "Report") -> None:
+    from cain._formats.words import in_words
+
     tools = " > ".join(step.cat for step in report.steps)
     rows = [("Source", in_words(report.source)), ("Result", in_words(report.description))]
     rows += [("Variation", report.variation)] if report.variation else []
