@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     crop: str | tuple[int, int, int, int] | None
     focus: str | tuple[int, int, int, int] | None
     domain: Place | None
+    vision: bool | None
     zoom: bool | None
     quality: int | None
     grey: bool | None

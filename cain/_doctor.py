@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import cain
-from cain import _ffmpeg
+from cain import _ffmpeg, _vision
+from cain._extras import lacking
 from cain._model.media import Kind
 from cain._registry import ABSENT, Tool, registry, samples
 from cain._settings import settings, unknown_variables
@@ -30,6 +31,7 @@ def findings() -> Iterator[Finding]:
         yield _tried(name, partial(_loads, tool))
     yield from (Finding("ok", name, f"is off; to use it, {why}") for name, why in ABSENT.items())
     yield from (Finding("fault", name, why) for name, why in known.broken.items())
+    yield _tried("vision", _sees)
     yield _tried("pictures", partial(_adapts, "image", "png"))
     yield _tried("video", partial(_adapts, "video", "mp4"))
 
@@ -45,6 +47,12 @@ def _home() -> str:
     settings().home.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=settings().home):
         return f"{settings().home} is writable"
+
+
+def _sees() -> str:
+    if _vision.is_chosen():
+        return f"is on, with {_vision.encoder().name}"
+    return f"is off; to use it, {lacking('vision') or 'set CAIN_VISION=1 or give --vision'}"
 
 
 def _version() -> str:

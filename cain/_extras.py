@@ -14,6 +14,7 @@ class Model(NamedTuple):
     repository: str
     files: tuple[str, ...]
     digest: str  # the SHA-256 of the first file, which holds the weights
+    revision: str = "main"
 
 
 _VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
@@ -29,8 +30,17 @@ MODELS = {
         (_VOICE, f"{_VOICE}.json"),
         "6f52a751e2349abe7a76735eb09dc1875298c77ea2342ffd2fef79ff81b87f22",
     ),
+    "dinov2": Model(
+        "facebook/dinov2-small",
+        ("model.safetensors",),
+        "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1",
+        "ed25f3a31f01632728cabb09d1542f84ab7b0056",
+    ),
 }
-EXTRAS = {"speech": (("torch", "transformers", "piper", "huggingface_hub"), ("whisper", "voice"))}
+EXTRAS = {
+    "speech": (("torch", "transformers", "piper", "huggingface_hub"), ("whisper", "voice")),
+    "vision": (("safetensors", "huggingface_hub"), ("dinov2",)),
+}
 
 
 def model_file(name: str) -> Path:
@@ -66,7 +76,7 @@ def fetch(extra: str) -> None:
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             try:
                 for file in model.files:
-                    hf_hub_download(model.repository, file, local_dir=f"{scratch}/model")
+                    hf_hub_download(model.repository, file, revision=model.revision, local_dir=f"{scratch}/model")
             except Exception as error:
                 raise CainError(f"cannot fetch {model.repository}: {str(error)[:200]}") from None
             with Path(scratch, "model", model.files[0]).open("rb") as weights:

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from cain import _vision
 from cain._engine.requests import Place
 from cain._engine.running import Progress
 from cain._errors import BadInput
 from cain._quantities import parse_span
 from cain._search import series
 from cain._search.describing import Described, describe_file, parse_names, parse_region
-from cain._search.fusion import parse_weights
+from cain._search.fusion import LEARNED, parse_weights
 from cain._search.indexing import Indexed, index_paths
-from cain._search.searching import Match, catch_up, example, of_colours
+from cain._search.searching import Match, catch_up, example, example_of, is_description, of_colours, weights_for
 from cain._search.searching import search as _search
 from cain._search.series import Comparison
 
@@ -29,9 +30,10 @@ def extract(
     return describe_file(Path(source), parse_names(descriptors), parse_region(_path(mask), region))
 
 
-def index(*paths: Place, progress: Progress | None = None) -> Indexed:
+def index(*paths: Place, vision: bool | None = None, progress: Progress | None = None) -> Indexed:
     """Make the pictures in these files and folders searchable, and forget those that have gone from them."""
-    return index_paths(map(Path, paths), progress or (lambda _: None))
+    model = _vision.encoder_if(vision)
+    return index_paths(map(Path, paths), model.name if model else None, progress or (lambda _: None))
 
 
 def search(
@@ -44,13 +46,15 @@ def search(
     colour: str | None = None,
     duplicates: bool = False,
     rerank: bool = True,
+    vision: bool | None = None,
 ) -> list[Match]:
     """The nearest indexed pictures and assets to a picture, a part of one, a description or some colours."""
-    weights, part = parse_weights(descriptors), parse_region(_path(mask), region)
-    if (source is None) == (colour is None) or (colour is not None and (weights or part)):
+    given, part = parse_weights(descriptors), parse_region(_path(mask), region)
+    if (source is None) == (colour is None) or (colour is not None and (given or part)):
         raise BadInput("search by a picture, or by a colour with no descriptors or region")
-    query = of_colours(colour or "") if source is None else example(Path(source), weights, part)
-    catch_up()
+    weights = weights_for(given, vision, not (source is None or duplicates or is_description(Path(source))))
+    query = example_of(of_colours(colour or "")) if source is None else example(Path(source), weights, part)
+    catch_up(LEARNED in query.names)
     return _search(query, k, weights, rerank, duplicates, colour is not None)
 
 

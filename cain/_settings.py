@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cain._errors import BadInput
-from cain._quantities import parse_count, parse_size, parse_span, parse_time
+from cain._quantities import parse_count, parse_size, parse_span, parse_switch, parse_time
 
 T = TypeVar("T")
 
@@ -57,6 +57,7 @@ class Settings:
     home: Path
     ffmpeg: str = _setting("", str, "An ffmpeg (7 or later) to run instead of the bundled one.")
     models: str = _setting("", str, "The folder of the extras' models, instead of the user's cache.")
+    vision: bool = _setting(False, parse_switch, "Search, label and find subjects with the `vision` extra's model.")
     picture_seconds: float = _setting(3.0, parse_span, "How long a still picture may take on a network.")
     max_pixels: int = _setting(300_000_000, parse_count, "Pixels of one picture or frame, read or made.")
     max_frames: int = _setting(10_000, parse_count, "Frames of an animation, or pages of a picture.")

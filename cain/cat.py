@@ -136,11 +136,11 @@ class Task:
     def labels(self) -> "Labels":
         """The source's regions, with the concepts of the domain that is set."""
         from cain._engine.source import Source
-        from cain._semantics.domains import domain_named
+        from cain._semantics.domains import domain_to_use
         from cain._semantics.labelling import label_source
 
         assert isinstance(self.source, Path)
-        return label_source(Source(self.media, self.source), domain_named(None), progress=self.progress)
+        return label_source(Source(self.media, self.source), domain_to_use(None, None), progress=self.progress)
 
     def thin(self) -> None:
         """Write an H.264 source without the frames that no other refers to."""

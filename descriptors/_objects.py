@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from cain.descriptors import _saliency
 from cain.descriptors._camera import camera_motion, optical_flow
+from cain.descriptors._dino import Encoder
 from cain.descriptors._flocks import Sighting
 from cain.descriptors._input import Array
 from cain.descriptors._priors import by_colour, connected, lab_of
@@ -31,9 +32,9 @@ def _moving(own: Array) -> Array:
     return speed**2 / (speed**2 + max(2.5 * noise, 0.4 * top, 0.1) ** 2)
 
 
-def _likelihood(rgb: Array, moving: Array) -> Array:
+def _likelihood(rgb: Array, moving: Array, vision: Encoder | None) -> Array:
     """The paper has only what stands out in the picture; what moves against its background is added."""
-    still = _saliency.sharpened(rgb, _saliency.saliency_map(rgb)).clip(0, 1)
+    still = _saliency.subject_likelihood(rgb, vision)
     trust = 0.6 * min(1.0, float(np.quantile(moving[::4, ::4], 0.99)) / 0.6) ** 2
     y, x = (np.minimum(1, 0.4 + 4 * (1 - abs(np.linspace(-1, 1, side, dtype=np.float32)))) for side in moving.shape)
     both = trust * moving * np.outer(y, x) + (1 - trust) * still  # at the border, flow has little to match
@@ -50,7 +51,9 @@ def _key_mask(rgb: Array, labels: Array, predicted: Array | None) -> Array:
     return _saliency.grab_cut(rgb, np.where(differs, np.where(predicted, cv2.GC_PR_FGD, cv2.GC_PR_BGD), labels), 1)
 
 
-def carry_masks(pictures: Iterable[Array], itti: bool = False) -> Iterator[list[Sighting]]:
+def carry_masks(
+    pictures: Iterable[Array], itti: bool = False, vision: Encoder | None = None
+) -> Iterator[list[Sighting]]:
     """For each RGB picture, the parts of its subject. `itti` is the paper's own saliency, with no motion."""
     opening = list(islice(pictures := iter(pictures), 2))
     earlier, identities = cv2.cvtColor(opening[-1], cv2.COLOR_RGB2GRAY), count(1)
@@ -68,7 +71,7 @@ def carry_masks(pictures: Iterable[Array], itti: bool = False) -> Iterator[list[
                     _saliency.itti_seeds(rgb).astype(np.uint8), grey.shape[::-1], interpolation=cv2.INTER_NEAREST
                 )
             else:
-                likelihood = _likelihood(rgb, moving)
+                likelihood = _likelihood(rgb, moving, vision)
                 labels = _saliency.seeds(likelihood if cut else 0.9 * likelihood + 0.1 * cover, 0.62, 0.48, 0.38)
             cover = _key_mask(rgb, labels, None if cut else cover > 0.5).astype(np.float32)
         found, parts, facts, _ = connected(cover > 0.5)

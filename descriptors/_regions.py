@@ -6,6 +6,7 @@ from typing import Literal
 import cv2
 import numpy as np
 from cain.descriptors import _flesh, _saliency
+from cain.descriptors._dino import Encoder
 from cain.descriptors._faces import Face, detect_faces, oval
 from cain.descriptors._input import Array, as_mask, bounds, region
 from numpy.typing import ArrayLike
@@ -66,13 +67,15 @@ def find_flesh(picture: ArrayLike) -> list[Region]:
     return _ranked([Region.of("flesh", score, mask) for mask, score in zones])
 
 
-def find_salient(picture: ArrayLike, *, method: Literal["priors", "itti"] = "priors") -> list[Region]:
-    """`itti` is the method of Ogasawara and others: Itti's map, then GrabCut."""
+def find_salient(
+    picture: ArrayLike, *, method: Literal["priors", "itti"] = "priors", vision: "Encoder | None" = None
+) -> list[Region]:
+    """`itti` is the method of Ogasawara and others: Itti's map, then GrabCut. `vision` takes the priors' place."""
     rgb = region(picture, None)[0]
     if method == "itti":
         mask = likelihood = _saliency.grab_cut(rgb, _saliency.itti_seeds(rgb), 3)
     else:
-        likelihood = _saliency.sharpened(rgb, _saliency.saliency_map(rgb)).clip(0, 1)
+        likelihood = _saliency.subject_likelihood(rgb, vision)
         mask = _saliency.cleaned(likelihood > 0.45)
     count, parts = cv2.connectedComponents(mask.astype(np.uint8))
     masses, areas = np.bincount(parts.ravel(), likelihood.ravel()), np.bincount(parts.ravel())

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from cain.descriptors._dino import Encoder
 from cain.descriptors._input import Array
 from cain.descriptors._priors import SIDE, by_colour, connected, lab_of, priors
+from cain.descriptors._subject import subject_map
 
 _CUT_SIDE = 160  # GrabCut's time grows faster than the area
 _LEAST = 0.005  # of the picture: smaller parts are noise
@@ -30,6 +32,11 @@ def saliency_map(rgb: Array) -> Array:
     logits = state @ weights["last.weight"].ravel() + weights["last.bias"]
     # The network expects a subject; a picture with next to no contrast has none.
     return (0.5 + 0.5 * np.tanh(logits / 2)) * min(1, 10 * float(cues[..., 0].max()))
+
+
+def subject_likelihood(rgb: Array, vision: Encoder | None) -> Array:
+    """At the picture's size."""
+    return sharpened(rgb, subject_map(rgb, vision) if vision else saliency_map(rgb)).clip(0, 1)
 
 
 def sharpened(rgb: Array, likelihood: Array) -> Array:

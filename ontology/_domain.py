@@ -58,6 +58,14 @@ class Domain:
     _network: Network | None
     _beyond: float
     _softness: float
+    model: str | None = None  # the learned one whose features its prototypes hold
+
+    def _check_model(self, name: str | None) -> None:
+        if name != self.model:
+            had, given = (model or "no model" for model in (self.model, name))
+            raise DomainError(
+                f"the domain {self.name} was made with {had}, and cannot be used with {given}; learn or teach it anew"
+            )
 
     @cached_property
     def _matcher(self) -> "Matcher":

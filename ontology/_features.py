@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from cain.descriptors._dino import WIDTH, unit
 from cain.descriptors._input import Array
 from cain.descriptors._patterns import COVARIANCES, PATTERNS
 
@@ -49,7 +50,10 @@ FEATURES = {
     "covarianceAround": Feature(COVARIANCES, -999, 999, 85, 0.5),
     "patternsOfScene": Feature(PATTERNS, 0, 100, 110, 0.5),
     "covarianceOfScene": Feature(COVARIANCES, -999, 999, 75, 0.5),
+    "patches": Feature(WIDTH, -999, 999, 1.3, 60, unit),
+    "patchesOfScene": Feature(WIDTH, -999, 999, 1.4, 3, unit),
 }
+OF_MODEL = ("patches", "patchesOfScene")
 Values = dict[str, Array]  # for each descriptor, a row for each region
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from cain.descriptors import Region
+from cain.descriptors._dino import Encoder
 from cain.descriptors._input import Array
 from cain.ontology._domain import Concept, Domain, DomainError
 from cain.ontology._genetic import Problem, search
@@ -64,15 +65,17 @@ def label(
     segmenter: str = "watershed",
     stage: str = "reasoner",
     seed: int = 0,
+    vision: Encoder | None = None,
 ) -> Labelling:
     """By the method of Simou and others (2006), at 320 pixels on the longer side, up to a `stage`.
 
-    For motion, `following` is a video's picture so many `seconds` later.
+    For motion, `following` is a video's picture so many `seconds` later. A domain with a model needs it as `vision`.
     """
     for name, value, known in (("segmenter", segmenter, SEGMENTERS), ("stage", stage, STAGES)):
         if value not in known:
             raise DomainError(f"{name} {value[:40]!r}: expected one of {', '.join(known)}")
-    view, matcher = View(picture, following, seconds), domain._matcher
+    domain._check_model(vision.name if vision else None)
+    view, matcher = View(picture, following, seconds, vision=vision), domain._matcher
     atoms = view.atoms(segmenter)
     matches, areas = matcher.matches(view.describe(atoms, {*matcher.names, "position"})), np.bincount(atoms.ravel())
     labels = matches.argmax(1)

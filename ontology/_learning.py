@@ -11,7 +11,7 @@ from cain.ontology._features import FEATURES, Values, gaps, vectors_of
 from cain.ontology._genetic import Problem, search
 from cain.ontology._network import train
 from cain.ontology._relations import RELATIONS
-from cain.ontology._samples import LEARNED, Lesson, Sample, typical
+from cain.ontology._samples import Lesson, Sample, typical
 from cain.ontology._terms import VDO
 from cain.ontology._writing import Draft
 
@@ -31,11 +31,15 @@ class _Strengths(NamedTuple):
     beyond: float = 0.9
 
 
-def learn(lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain | str) -> Learned:
+def learn(
+    lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain | str, model: str | None = None
+) -> Learned:
     """The lessons' labels follow the order of `classes`, which has the concepts' ids and names."""
     if isinstance(base, Domain) and base._prototypes:
         raise DomainError(f"the base {base.name} has prototypes already; give one with only concepts and rules")
     names, strengths, accuracy = list(classes.values()), _Strengths(), None
+    (draft := Draft(base)).model(model)
+    base = draft.domain()
     if len(lessons) >= 3 * _FOLDS:
         trials = []
         for fold in range(_FOLDS if len(lessons) < 100 else 2):
@@ -48,13 +52,13 @@ def learn(lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain | 
     return Learned(domain, [name for name in names if name not in taught], accuracy)
 
 
-def _fitted(lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain | str, strengths: _Strengths) -> Domain:
+def _fitted(lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain, strengths: _Strengths) -> Domain:
     samples = [sample for lesson in lessons for sample in (lesson.atoms, *lesson.variants)]
     pixels = np.vstack([sample.pixels for sample in samples])
     known = pixels.any(1)
     if not known.any():
         raise DomainError("the masks label no region with an id of the classes")
-    values = {name: np.vstack([sample.values[name] for sample in samples])[known] for name in LEARNED}
+    values = {name: np.vstack([sample.values[name] for sample in samples])[known] for name in samples[0].values}
     vectors, sizes, names = vectors_of(values), pixels[known].sum(1), list(classes.values())
     truth = (pixels[known] / sizes[:, None]).astype(np.float32)
     # Large regions and rare concepts count for more, though less than in proportion.
@@ -69,14 +73,14 @@ def _fitted(lessons: Sequence[Lesson], classes: Mapping[int, str], base: Domain 
         if own.size:
             chosen += (rows := own[typical(points[own], importance[own], _PROTOTYPES)].tolist())
             for row in rows:
-                draft.prototype(name, {key: values[key][row].astype(float).round(2) for key in LEARNED})
-            stated = base.concepts[name]._facts if isinstance(base, Domain) and name in base.concepts else {}
+                draft.prototype(name, {key: values[key][row].astype(float).round(2) for key in values})
+            stated = base.concepts[name]._facts if name in base.concepts else {}
             draft.state(node, {k: v for k, v in _facts(lessons, label).items() if k not in stated})
     draft.network(network)
     draft.state(draft.node, {"softness": 0.04, "unknownBeyond": strengths.beyond})
     for name, weight in _weights(vectors, truth.argmax(1), chosen).items():
         draft.state(VDO[name], {"weight": weight})
-    written = {rule[:3] for rule in base._rules if not rule.whole} if isinstance(base, Domain) else set()
+    written = {rule[:3] for rule in base._rules if not rule.whole}
     for rule in _rules([lesson.atoms for lesson in lessons], names):
         if rule[:3] not in written and strengths.relations:
             draft.rule(rule._replace(weight=rule.weight * strengths.relations))

@@ -58,10 +58,10 @@ def distances(regions: Array, prototypes: Array) -> Array:
     return (1 - regions @ prototypes.T) / 2
 
 
-def _reduction(rows: Array) -> Array:
+def _reduction(rows: Array, kept: int) -> Array:
     """Onto the main axes, half whitened: few pictures cannot fix a weight for every number."""
     values, axes = np.linalg.eigh(np.atleast_2d(np.cov(rows.T, bias=True)))
-    values, axes = np.maximum(values[-_KEPT:], 0), axes[:, -_KEPT:]
+    values, axes = np.maximum(values[-kept:], 0), axes[:, -kept:]
     gains = (values + 0.1 * values.mean() + 1e-9) ** -0.25
     return (axes * gains / max(np.sqrt((values * gains**2).mean()), 0.05)).astype(np.float32)
 
@@ -72,7 +72,10 @@ def train(vectors: Values, truth: Array, importance: Array) -> Network:
     `truth` has each region's share of each concept. Numbers and whole descriptors are dropped at random.
     """
     chance, centres = np.random.default_rng(0), {name: rows.mean(0) for name, rows in vectors.items()}
-    reductions = {name: _reduction(rows[:: 1 + len(rows) // 8000]) for name, rows in vectors.items()}
+    reductions = {
+        name: _reduction(rows[:: 1 + len(rows) // 8000], _KEPT * (4 if name == "patches" else 1))
+        for name, rows in vectors.items()
+    }
     blocks = [(vectors[name] - centres[name]) @ reduction for name, reduction in reductions.items()]
     inputs, owners = np.hstack(blocks), np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
     shapes = (len(owners), _HIDDEN), (_HIDDEN, _OUT), (truth.shape[1], _OUT)

@@ -12,7 +12,7 @@ from xml.sax import SAXParseException
 import numpy as np
 from cain.descriptors._input import Array
 from cain.ontology._domain import Concept, Domain, DomainError, Prototype, Rule, plain_name
-from cain.ontology._features import FEATURES
+from cain.ontology._features import FEATURES, OF_MODEL
 from cain.ontology._network import Network
 from cain.ontology._relations import RELATIONS
 from cain.ontology._terms import CORE, VDO, new_graph, vocabulary
@@ -52,6 +52,12 @@ def from_graph(graph: Graph, digest: str = "") -> Domain:
     for prototype in prototypes if network else ():
         if network and (missing := network.inputs.keys() - prototype.values.keys()):
             raise DomainError(f"concept {prototype.concept}: a prototype lacks {min(missing)}, which the network needs")
+    model = _one(graph, node, CORE.model, "the domain")
+    for prototype in prototypes if model is None else ():
+        if prototype.values.keys() & OF_MODEL:
+            raise DomainError(
+                f"concept {prototype.concept}: a prototype has patches, but the domain names no core:model"
+            )
     weights = {n: w for n in FEATURES if (w := _number(graph, VDO[n], "weight", f"vdo:{n}", 0, 999)) is not None}
     return Domain(
         name=_name_of(graph, node),
@@ -65,6 +71,7 @@ def from_graph(graph: Graph, digest: str = "") -> Domain:
         _network=network,
         _beyond=_number(graph, node, "unknownBeyond", "the domain", 0.01, 99) or 0.6,
         _softness=_number(graph, node, "softness", "the domain", 0.001, 99) or 0.05,
+        model=None if model is None else str(model),
     )
 
 

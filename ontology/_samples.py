@@ -6,15 +6,21 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 from cain.descriptors._atoms import components, merged
+from cain.descriptors._dino import Encoder
 from cain.descriptors._input import Array, bounds
-from cain.ontology._features import Values, gaps
+from cain.ontology._features import OF_MODEL, Values, gaps
 from cain.ontology._relations import relations
 from cain.ontology._view import SIDE, View, compactness
 
-LEARNED = (
+_LEARNED = (
     *("dominantColor", "scalableColor", "colorStructure", "colorLayout", "edgeHistogram", "compactness", "position"),
     *(name + extent for name in ("patterns", "covariance") for extent in ("", "Around", "OfScene")),
 )
+_WITH_MODEL = ("dominantColor", "compactness", "position", "patterns", "covariance", *OF_MODEL)
+
+
+def learned_in(view: View) -> Sequence[str]:
+    return _WITH_MODEL if view.vision else _LEARNED
 
 
 class Sample(NamedTuple):
@@ -41,14 +47,14 @@ class Lesson(NamedTuple):
 
 def _sample(view: View, parts: Array, labels: Array, count: int) -> Sample:
     pixels = np.bincount((parts * (count + 1) + labels).ravel(), minlength=(parts.max() + 1) * (count + 1))
-    values = {name: rows.astype(np.float16) for name, rows in view.describe(parts, LEARNED).items()}
+    values = {name: rows.astype(np.float16) for name, rows in view.describe(parts, learned_in(view)).items()}
     pixels = pixels.reshape(-1, count + 1)
     return Sample(values, pixels[:, 1:], pixels.sum(1) / parts.size, relations(parts).astype(np.float32))
 
 
-def lesson(picture: Array, labels: Array, count: int, seed: int) -> Lesson:
-    """`labels` are from 1 to `count`, and 0 where nobody said. The variants are its objects, and two tinted crops."""
-    view, chance, variants = View(picture), np.random.default_rng(seed), []
+def lesson(picture: Array, labels: Array, count: int, seed: int, vision: Encoder | None = None) -> Lesson:
+    """`labels` are from 1 to `count`, and 0 where nobody said. The variants are its objects, and tinted crops."""
+    view, chance, variants = View(picture, vision=vision), np.random.default_rng(seed), []
     rgb, labels = view.rgb, view.fitted(labels)
     objects = components(labels)
     shapes = []
@@ -57,12 +63,14 @@ def lesson(picture: Array, labels: Array, count: int, seed: int) -> Lesson:
         if label := int(labels[mask][0]):
             shapes.append(Shape(label - 1, mask.mean(), compactness(shape), shape.shape[1] / shape.shape[0]))
     variants.append(_sample(view, merged(objects, labels[..., None] * 0.0, len(shapes) + 2), labels, count))
-    for step in (-1, 1):
+    for step in (-1,) if vision else (-1, 1):  # the model hardly minds a tint, and a view costs it more
         height, width = (max(8, int(side * chance.uniform(0.65, 1))) for side in labels.shape)
         y, x = chance.integers(labels.shape[0] - height + 1), chance.integers(labels.shape[1] - width + 1)
         pixels, truth = (np.ascontiguousarray(p[y : y + height, x : x + width][:, ::step]) for p in (rgb, labels))
         tint = np.diag(chance.uniform(0.8, 1.15) * chance.normal(1, 0.03, 3))
-        crop = View(cv2.transform(pixels, tint), zoom=max(height, width) / SIDE * chance.uniform(0.8, 1.2))
+        crop = View(
+            cv2.transform(pixels, tint), zoom=max(height, width) / SIDE * chance.uniform(0.8, 1.2), vision=vision
+        )
         variants.append(_sample(crop, crop.atoms(), crop.fitted(truth), count))
     return Lesson(_sample(view, view.atoms(), labels, count), variants, shapes)
 

@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 from cain.descriptors import _atoms, _patterns
 from cain.descriptors._camera import own_motion
+from cain.descriptors._dino import Encoder, Tokens, unit
 from cain.descriptors._input import Array, bounds, region
-from cain.ontology._features import Values
+from cain.ontology._features import OF_MODEL, Values
 from numpy.typing import ArrayLike
 
 SIDE, ATOMS = 320, 48
@@ -60,10 +61,15 @@ def _working(picture: ArrayLike, zoom: float) -> Array:
 
 class View:
     def __init__(
-        self, picture: ArrayLike, following: ArrayLike | None = None, seconds: float = 0.04, zoom: float = 1
+        self,
+        picture: ArrayLike,
+        following: ArrayLike | None = None,
+        seconds: float = 0.04,
+        zoom: float = 1,
+        vision: Encoder | None = None,
     ) -> None:
         """`following` is a video's picture, so many seconds later."""
-        self.rgb = _working(picture, zoom)
+        self.rgb, self.vision = _working(picture, zoom), vision
         self.motion = None if following is None else own_motion(self.rgb, _working(following, zoom)) / (seconds * SIDE)
 
     def atoms(self, segmenter: str = "watershed") -> Array:
@@ -84,6 +90,17 @@ class View:
         cells = _atoms.numbered(np.asarray(y // _CELL * 999 + x // _CELL))
         return _atoms.sums_by(cells, np.dstack([x, y])) / np.bincount(cells.ravel())[:, None], self._texture.sums(cells)
 
+    @cached_property
+    def _tokens(self) -> Tokens:
+        assert self.vision
+        return self.vision.of(self.rgb, self.rgb.shape[0] * self.rgb.shape[1] // 14**2 + 9)
+
+    def _patches(self, masks: Sequence[Array]) -> Array:
+        patches = self._tokens.patches
+        covers = [cv2.resize(m.astype(np.float32), patches.shape[1::-1], interpolation=cv2.INTER_AREA) for m in masks]
+        # A patch that the region shares with its neighbours says less about it.
+        return unit(np.reshape(covers, (len(masks), -1)) ** 2 @ patches.reshape(-1, patches.shape[2]) + 1e-12)
+
     def places(self, parts: Array) -> Array:
         """Each part's mean and deviation across and down, and its area, as shares of the picture."""
         y, x = (axis / side for axis, side in zip(np.indices(parts.shape) + 0.5, parts.shape, strict=True))
@@ -103,6 +120,9 @@ class View:
             elif name == "position":
                 x, y, across, down, area = places.T
                 found[name] = np.rint(100 * np.column_stack([y, abs(x - 0.5), across, down, np.sqrt(area)]))
+            elif name in OF_MODEL:
+                rows = self._patches(masks) if name == "patches" else np.tile(self._tokens.whole, (len(masks), 1))
+                found[name] = np.rint(100 * rows)
             elif name != "motion":
                 read = _patterns.patterns if name.startswith("patterns") else _patterns.covariance
                 if (extent := name.removeprefix(read.__name__)) not in sums:

@@ -77,6 +77,10 @@ class Draft:
         text = base64.b64encode(network.to_bytes()).decode()
         self.graph.set((self.node, CORE.network, Literal(text, datatype=XSD.base64Binary)))
 
+    def model(self, name: str | None) -> None:
+        if name:
+            self.graph.set((self.node, CORE.model, Literal(name)))
+
     def domain(self) -> Domain:
         return from_graph(self.graph)
 

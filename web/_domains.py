@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
-from cain.web._forms import fields, refuse_others, take_document, take_file, take_parsed, take_source, take_text
+from cain.web._forms import (
+    fields,
+    refuse_others,
+    take_document,
+    take_file,
+    take_parsed,
+    take_source,
+    take_text,
+    take_vision,
+)
 from cain.web._sending import TURTLE, wants_turtle
 from flask import Response, jsonify
 
@@ -95,9 +104,10 @@ def learn_domain(name: str, **_: Any) -> tuple[Response, int]:
     given, name = fields(), check_name(name)
     archive = take_file({"media": given.pop("archive", None)}, "archive")
     base = renamed(_sent(given, "base"), name) if "base" in given else name
+    vision = take_vision(given)
     refuse_others(given)
     with analysing("timed"):
-        domain, _unseen, accuracy = learn_from(*unpack(archive), base, lambda _: None)
+        domain, _unseen, accuracy = learn_from(*unpack(archive), base, vision, lambda _: None)
     return _registered(domain, accuracy=accuracy)
 
 
@@ -108,7 +118,7 @@ def learn_domain(name: str, **_: Any) -> tuple[Response, int]:
 def teach_domain(name: str, **_: Any) -> tuple[Response, int]:
     """Add an example of a concept to a domain, which is made if it is missing."""
     from cain._search.describing import parse_region
-    from cain._semantics.domains import check_name, domain_named, names, renamed
+    from cain._semantics.domains import check_name, domain_named, domain_to_use, names, renamed
     from cain._semantics.learning import teach_from
 
     given, name = fields(), check_name(name)
@@ -116,12 +126,13 @@ def teach_domain(name: str, **_: Any) -> tuple[Response, int]:
     source, region = source_of(take_source(given)), parse_region(mask, take_text(given, "region"))
     concept, parent, base = (take_text(given, field) for field in ("concept", "parent", "base"))
     time = take_parsed(given, "time", parse_time, 0) if "time" in given else None
+    vision = take_vision(given)
     refuse_others(given)
     with analysing(), store().workspace.lock(hashlib.sha256(f"domain {name}".encode()).hexdigest()):
         if base and name in names():
             raise BadInput(f"the domain {name} exists, so it takes no base")
-        start = domain_named(name) if name in names() else renamed(domain_named(base), name) if base else name
-        return _registered(teach_from(start, concept or "", source, region, parent, time))
+        start = domain_named(name) if name in names() else renamed(domain_to_use(base, vision), name) if base else name
+        return _registered(teach_from(start, concept or "", source, region, parent, time, vision))
 
 
 @routes.delete("/<name>")

@@ -11,6 +11,7 @@ from flask import Flask, Request, g, request
 
 from cain._documents.text import syntax_of
 from cain._errors import BadInput
+from cain._quantities import parse_switch
 from cain._service.fetching import fetch
 from cain._service.orders import Order
 from cain._settings import settings
@@ -78,6 +79,10 @@ def take_parsed(given: dict[str, Any], name: str, parse: Callable[[Any], T], def
         return parse(take_text(given, name) or default)
     except ValueError as error:
         raise BadInput(f"{name}: {error}") from None
+
+
+def take_vision(given: dict[str, Any]) -> bool | None:
+    return take_parsed(given, "vision", parse_switch, None) if "vision" in given else None
 
 
 def take_document(given: dict[str, Any], name: str) -> bytes | None:

@@ -6,7 +6,7 @@ from typing import Any
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
-from cain.web._forms import fields, refuse_others, take_document, take_source, take_text
+from cain.web._forms import fields, refuse_others, take_document, take_source, take_text, take_vision
 from cain.web._sending import TURTLE, described, wants_turtle
 from flask import Response, jsonify, request
 
@@ -28,10 +28,10 @@ _ANSWER = {200: {"description": "SPARQL's JSON results, or a graph.", "content":
 
 def _labels(source: Asset | Path, given: dict[str, Any]) -> Response:
     from cain._semantics.collection import iri_of, labels_of
-    from cain._semantics.domains import domain_named
+    from cain._semantics.domains import domain_to_use
     from cain._semantics.labelling import label_source
 
-    domain, read = domain_named(take_text(given, "domain")), source_of(source)
+    domain, read = domain_to_use(take_text(given, "domain"), take_vision(given)), source_of(source)
     refuse_others(given)
     with analysing("timed" if read.media.kind == "video" else "pictures"):
         found = labels_of(source, domain) if isinstance(source, Asset) else label_source(read, domain)
@@ -61,10 +61,10 @@ def label_media(**_: Any) -> Response:
 
 
 def _answer(given: dict[str, Any]) -> Response:
-    from cain._semantics.domains import domain_named
+    from cain._semantics.domains import domain_to_use
     from cain._semantics.sparql import run_query
 
-    query, domain = take_document(given, "query"), domain_named(take_text(given, "domain"))
+    query, domain = take_document(given, "query"), domain_to_use(take_text(given, "domain"), take_vision(given))
     refuse_others(given)
     if not query:
         raise BadInput("send the SPARQL text as query")

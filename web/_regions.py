@@ -5,7 +5,7 @@ from typing import Any
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
-from cain.web._forms import fields, refuse_others, take_text
+from cain.web._forms import fields, refuse_others, take_text, take_vision
 from cain.web._sending import described
 from flask import Response
 
@@ -25,7 +25,8 @@ def find_regions(identity: str, **_: Any) -> Response:
 
     given, source = fields(), source_of(assets.find(identity))
     method, domain, window, tracker = (take_text(given, name) for name in ("method", "domain", "window", "tracker"))
+    vision = take_vision(given)
     refuse_others(given)
     if source.media.kind == "video" or window or tracker:
-        return described(tracks_of(source, method or "auto", window or "raw", tracker, lambda _: None))
-    return described(regions_of(source, method or "auto", domain))
+        return described(tracks_of(source, method or "auto", window or "raw", tracker, vision, lambda _: None))
+    return described(regions_of(source, method or "auto", domain, vision))

@@ -6,7 +6,7 @@ from typing import Any
 from apiflask import APIBlueprint
 from cain.web import _schemas as schemas
 from cain.web._access import needs
-from cain.web._forms import fields, refuse_others, take_file, take_parsed, take_source, take_text
+from cain.web._forms import fields, refuse_others, take_file, take_parsed, take_source, take_text, take_vision
 from cain.web._sending import described
 from flask import Response, jsonify
 
@@ -60,9 +60,12 @@ def search_pictures(**_: Any) -> Response:
     given = fields()
     if concept := take_text(given, "concept"):
         from cain._semantics.collection import search_concept
-        from cain._semantics.domains import domain_named
+        from cain._semantics.domains import domain_to_use
 
-        domain, most = domain_named(take_text(given, "domain")), take_parsed(given, "k", parse_count, 10)
+        domain, most = (
+            domain_to_use(take_text(given, "domain"), take_vision(given)),
+            take_parsed(given, "k", parse_count, 10),
+        )
         refuse_others(given)
         with analysing():
             return jsonify(search_concept(concept, domain, most))
@@ -71,6 +74,10 @@ def search_pictures(**_: Any) -> Response:
     options = _part(given)
     options |= {"descriptors": take_text(given, "descriptors"), "k": take_parsed(given, "k", parse_count, 10)}
     options |= {name: take_parsed(given, name, parse_switch, name == "rerank") for name in ("duplicates", "rerank")}
+    options["vision"] = take_vision(given)
     refuse_others(given)
     with analysing():
-        return jsonify(results=[match.to_dict() for match in cain.search(source, colour=colour, **options)])
+        from cain._search.searching import model_notes
+
+        found = cain.search(source, colour=colour, **options)
+    return jsonify(results=[match.to_dict() for match in found], **model_notes(found))

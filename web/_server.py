@@ -19,6 +19,7 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 from gunicorn.workers.gthread import ThreadWorker
 
+from cain import _vision
 from cain._engine.batches import cores
 from cain._errors import BadInput, from_os_error
 from cain._registry import registry
@@ -109,6 +110,8 @@ def serve(host: str, port: int, no_token: bool) -> None:
     pin_settings()
     if not (is_loopback(host) or no_token or tokens.exist()):
         raise BadInput(f"serving on {host} would let anyone in; make a token with `cain tokens add`, or say --no-token")
+    if _vision.is_chosen():
+        _vision.encoder()
     registry()  # a wrong setting shows now, and the processes share what is read
     store().database.close()
     try:

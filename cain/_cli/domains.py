@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cain._cli.searching import region_options
-from cain._cli.showing import json_option, print_json, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
 from cain._errors import BadInput, printable
 from cain._quantities import parse_time
 
@@ -32,7 +32,8 @@ def _save(made: "Domain", output: Path, inputs: Iterable[Path]) -> None:
 
 
 def _size(made: "Domain") -> str:
-    return f"{len(made.concepts)} concepts, {len(made._prototypes)} prototypes and {len(made._rules)} rules"
+    model = f", by {printable(made.model)}" if made.model else ""
+    return f"{len(made.concepts)} concepts, {len(made._prototypes)} prototypes and {len(made._rules)} rules{model}"
 
 
 @domain.command()
@@ -41,14 +42,15 @@ def _size(made: "Domain") -> str:
 @click.option("--classes", metavar="CSV", required=True, type=_PATH, help="The columns id and name.")
 @click.option("--base", metavar="FILE", help="A domain with subclasses and rules, to fill in.")
 @click.option("-o", "--output", metavar="DOMAIN.ttl", required=True, type=_PATH, help="Its stem names the domain.")
-def learn(images: Path, labels: Path, classes: Path, base: str | None, output: Path) -> None:
+@vision_option
+def learn(images: Path, labels: Path, classes: Path, base: str | None, output: Path, vision: bool | None) -> None:
     """Learn a domain from labelled pictures."""
     from cain._semantics.domains import domain_named
     from cain._semantics.learning import learn_from
 
     with progress_bar("learning") as progress:
         made, unseen, accuracy = learn_from(
-            images, labels, classes, domain_named(base, True) if base else output.stem, progress
+            images, labels, classes, domain_named(base, True) if base else output.stem, vision, progress
         )
     _save(made, output, [classes, Path(base or classes)])
     click.echo(f"Wrote {printable(str(output))}, with {_size(made)}")
@@ -66,15 +68,16 @@ def learn(images: Path, labels: Path, classes: Path, base: str | None, output: P
 @click.option("--parent", metavar="CONCEPT", help="Make it a subclass of this one.")
 @click.option("--time", metavar="TIME", help="The moment, in a video.")
 @click.option("--base", metavar="NAME|FILE", help="Begin a new file from this domain.")
+@vision_option
 def teach(
     file: Path, concept: str, sources: tuple[Path, ...], mask: Path | None, region: str | None, parent: str | None,
-    time: str | None, base: str | None,
+    time: str | None, base: str | None, vision: bool | None,
 ) -> None:  # fmt: skip
     """Add examples of a CONCEPT to a domain's file, which is made if it is missing."""
     from cain._engine.source import Source
     from cain._probe import probe
     from cain._search.describing import parse_region
-    from cain._semantics.domains import domain_named, renamed
+    from cain._semantics.domains import domain_named, domain_to_use, renamed
     from cain._semantics.learning import teach_from
 
     if base and os.path.exists(file):
@@ -83,11 +86,11 @@ def teach(
         moment = None if time is None else parse_time(time)
     except ValueError as error:
         raise BadInput(f"time: {error}") from None
-    made: Domain | str = renamed(domain_named(base, True), file.stem) if base else file.stem
+    made: Domain | str = renamed(domain_to_use(base, vision, True), file.stem) if base else file.stem
     made = domain_named(str(file.absolute()), True) if os.path.exists(file) else made
     for source in sources:
         made = taught = teach_from(
-            made, concept, Source(probe(source), source), parse_region(mask, region), parent, moment
+            made, concept, Source(probe(source), source), parse_region(mask, region), parent, moment, vision
         )
     _save(taught, file, sources)
     click.echo(f"Wrote {printable(str(file))}, with {_size(taught)}")

@@ -9,7 +9,7 @@ import click
 
 import cain
 from cain._cli.each import check_stems, for_each, output_for
-from cain._cli.showing import json_option, print_json, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
 from cain._errors import printable
 
 if TYPE_CHECKING:
@@ -30,13 +30,14 @@ if TYPE_CHECKING:
 @click.option("--segmenter", default="watershed", metavar="watershed|histogram", help="How atoms are found.")
 @click.option("--stage", default="reasoner", metavar="nearest|genetic|reasoner", help="The last stage to run.")
 @click.option("--seed", default=0, type=click.IntRange(0), metavar="N", help="Of the genetic search.")
+@vision_option
 @json_option
 def label(
     sources: tuple[Path, ...], domain: str | None, masks: Path | None, overlay: str | None, mpeg7: bool, rdf: bool,
-    why: bool, store: bool, as_json: bool, **options: Any,
+    why: bool, store: bool, vision: bool | None, as_json: bool, **options: Any,
 ) -> int:  # fmt: skip
     """Label the regions of each picture or video with a domain's concepts."""
-    from cain._semantics.domains import domain_named
+    from cain._semantics.domains import domain_to_use
 
     if mpeg7 + rdf + as_json > 1 or (mpeg7 and len(sources) > 1):
         raise cain.BadInput("give one of --json, --rdf and --mpeg7, and for --mpeg7 one source")
@@ -45,7 +46,7 @@ def label(
             "stored labels are all made alike, so --store takes no --every, --segmenter, --stage or --seed"
         )
     check_stems(sources if masks or overlay else ())
-    known = domain_named(domain, trusted=not store)
+    known = domain_to_use(domain, vision, trusted=not store)
 
     def work(source: Path) -> "Labels":
         with progress_bar(source.name) as progress:
@@ -112,6 +113,8 @@ def _print(done: Sequence[tuple[Path, "Labels"]], why: bool) -> None:
                 rows.append((where, name, f"{r['area']:.1%}", f"{r['score']:.2f}", ",".join(map(str, r["box"]))))
             notes += [(where, note["rule"], note["did"]) for note in moment["inferences"]]
     print_table(rows, ("Source", "Concept", "Area", "Score", "Box") if rows else ())
+    for model in {found.domain.model for _, found in done} - {None}:
+        click.echo(f"Labelled with {model}")
     if why:
         click.echo()
         print_table(notes, ("Source", "Rule", "Did"))
@@ -120,17 +123,18 @@ def _print(done: Sequence[tuple[Path, "Labels"]], why: bool) -> None:
 @click.command()
 @click.argument("query", metavar="QUERY|FILE")
 @click.option("--domain", metavar="NAME", help="Whose labels to query.")
+@vision_option
 @json_option
-def sparql(query: str, domain: str | None, as_json: bool) -> None:
+def sparql(query: str, domain: str | None, vision: bool | None, as_json: bool) -> None:
     """Query the labels of stored assets."""
     import os
 
     from cain._documents.text import decode, read_document
-    from cain._semantics.domains import domain_named
+    from cain._semantics.domains import domain_to_use
     from cain._semantics.sparql import run_query
 
     answer = run_query(
-        decode(read_document(Path(query)), query) if os.path.isfile(query) else query, domain_named(domain)
+        decode(read_document(Path(query)), query) if os.path.isfile(query) else query, domain_to_use(domain, vision)
     )
     if isinstance(answer, str):
         print_json({"turtle": answer}) if as_json else click.echo(answer.encode(), nl=False)

@@ -9,7 +9,7 @@ import click
 
 import cain
 from cain._cli.each import check_stems, for_each, output_for
-from cain._cli.showing import json_option, print_json, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
 
 if TYPE_CHECKING:
     from cain._regions.found import Regions
@@ -30,10 +30,11 @@ _PATH = click.Path(path_type=Path)
 @click.option("--masks", metavar="DIR", type=_PATH, help="Write DIR/STEM.png, or DIR/STEM/00000.png for each frame.")
 @click.option("--overlay", metavar="FILE|DIR", help="Draw the regions on the picture or video.")
 @click.option("--mpeg7", is_flag=True, help="Print MPEG-7 still or moving regions.")
+@vision_option
 @json_option
 def regions(
     sources: tuple[Path, ...], method: str, domain: str | None, window: str | None, tracker: tuple[str, ...],
-    gaze: Path | None, masks: Path | None, overlay: str | None, mpeg7: bool, as_json: bool,
+    gaze: Path | None, masks: Path | None, overlay: str | None, mpeg7: bool, vision: bool | None, as_json: bool,
 ) -> int:  # fmt: skip
     """Find the regions of interest in each picture, or track the objects of each video."""
     from cain._regions.gaze import read_gaze
@@ -45,11 +46,11 @@ def regions(
 
     def work(source: Path) -> "Regions | Tracks":
         if cain.describe(source).kind != "video" and not (window or tracker or gaze):
-            return _picture(source, cain.regions(source, method, domain=domain), sources, masks, overlay)
+            return _picture(source, cain.regions(source, method, domain=domain, vision=vision), sources, masks, overlay)
         with progress_bar(source.name) as progress:
             shown = progress if len(sources) == 1 else None
             found = cain.tracks(
-                source, method, window=window or "raw", tracker=" ".join(tracker) or None, progress=shown
+                source, method, window=window or "raw", tracker=" ".join(tracker) or None, vision=vision, progress=shown
             )
         return _video(source, found, sources, masks, overlay)
 
@@ -115,6 +116,8 @@ def _print(documents: Sequence[dict[str, Any]]) -> None:
             own.append((track["kind"], f"{first['score']:.2f}", ",".join(map(str, first["box"])), course))
         rows += [(found["source"], *row) for row in own or [("none", "", "", "")]]
     print_table(rows, ("Source", "Kind", "Score", "Box", "Track" * any(row[4] for row in rows)))
+    for model in {found["model"] for found in documents} - {None}:
+        click.echo(f"Found with {model}")
     for found in documents:
         if found.get("motion") == "optical flow" and found["method"] in ("auto", "motion"):
             click.echo(f"{os.path.basename(found['source'])!r} exports no motion vectors, so optical flow was used")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cain
-from cain._cli.showing import json_option, print_json, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
 from cain._errors import printable
 
 if TYPE_CHECKING:
@@ -25,14 +25,22 @@ def region_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.argument("paths", metavar="PATH...", nargs=-1)
+@vision_option
 @json_option
-def index(paths: tuple[str, ...], as_json: bool) -> int:
-    """Make the pictures in files and folders searchable. Run it again to resume or to update."""
+def index(paths: tuple[str, ...], vision: bool | None, as_json: bool) -> int:
+    """Make the pictures in files and folders searchable. Run it again to resume or to update.
+
+    With --vision, stored assets get learned features too.
+    """
+    if not (paths or vision):
+        raise cain.BadInput("give the files or folders to index")
     with progress_bar("indexing") as progress:
-        done = cain.index(*paths, progress=progress)
+        done = cain.index(*paths, vision=vision, progress=progress)
     counts = f"{done.added} added, {done.unchanged} unchanged, {done.forgotten} forgotten, {done.skipped} not pictures"
-    print_json(vars(done)) if as_json else click.echo(f"{counts}, {len(done.failures)} failed")
+    print_json(vars(done)) if as_json else click.echo(
+        f"{counts}, {len(done.failures)} failed" + (f", with {done.model}" if done.model else "")
+    )
     for path, why in done.failures.items():
         click.echo(f"cain: {printable(path)}: {why}", err=True)
     return 2 * bool(done.failures)
@@ -41,7 +49,7 @@ def index(paths: tuple[str, ...], as_json: bool) -> int:
 @click.command()
 @click.argument("images", metavar="IMAGE...", nargs=-1, type=_PATH)
 @click.option("-k", default=10, show_default=True, metavar="N", help="How many results.")
-@click.option("--descriptors", metavar="NAME[=WEIGHT],...", help="Of cld, scd, csd, ehd, htd and dcd.")
+@click.option("--descriptors", metavar="NAME[=WEIGHT],...", help="Of cld, scd, csd, ehd, htd, dcd and dino.")
 @region_options
 @click.option("--colour", "--color", help="Search by colours, such as '#c04000 teal', in place of a picture.")
 @click.option("--concept", metavar="NAME", help="Search the assets' labels, in place of a picture.")
@@ -49,6 +57,7 @@ def index(paths: tuple[str, ...], as_json: bool) -> int:
 @click.option("--duplicates", is_flag=True, help="Only near-duplicates; with no IMAGE, all groups of them.")
 @click.option("--rerank/--no-rerank", default=True, help="Reorder the results by their neighbours.")
 @click.option("--sheet", metavar="OUT.png", type=_PATH, help="Draw the results.")
+@vision_option
 @json_option
 def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **options: Any) -> None:
     """Find the indexed pictures and assets that look like each IMAGE, or like an MPEG-7 description."""
@@ -58,10 +67,10 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
             not concept
             or images
             or sheet
-            or any(value for name, value in options.items() if name not in ("k", "rerank"))
+            or any(value for name, value in options.items() if name not in ("k", "rerank", "vision"))
         ):
             raise cain.BadInput("--domain goes with --concept, and that with only -k and --json")
-        _search_concept(concept, domain, options["k"], as_json)
+        _search_concept(concept, domain, options["k"], options["vision"], as_json)
         return
     from concurrent.futures import ThreadPoolExecutor
 
@@ -74,7 +83,8 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
     found: Sequence[Match]
     if options["duplicates"] and not images and not any(options[name] for name in ("colour", "mask", "region")):
         searching.catch_up()
-        groups = searching.duplicate_groups(fusion.parse_weights(options["descriptors"]), options["k"])
+        weights = searching.weights_for(fusion.parse_weights(options["descriptors"]), options["vision"], False)
+        groups = searching.duplicate_groups(weights, options["k"])
         answers = [(first, rest) for first, *rest in groups]
     else:
         with progress_bar("searching") as progress, ThreadPoolExecutor(cores()) as pool:
@@ -84,6 +94,11 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
                 progress(len(answers) / max(len(images), 1))
     if not pictures.last_id():
         raise cain.BadInput("nothing is indexed; run `cain index FOLDER` first")
+    notes = searching.model_notes([match for _, found in answers for match in found])
+    if notes["left_out"]:
+        click.echo(
+            f"cain: {notes['left_out']} pictures lack learned features; `cain index --vision` adds them", err=True
+        )
     if sheet:
         save_picture(drawing.sheet(answers), sheet, [*images, *(m.path for _, f in answers for m in f if m.path)])
     named = [(str(q.path or q.id) if isinstance(q, searching.Match) else str(q), found) for q, found in answers]
@@ -95,14 +110,16 @@ def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **option
         print_table(
             rows, ("Distance", *(found[0].shares if found else ()), f"{'Like' if found else 'None like'} {query}")
         )
+    if notes["model"]:
+        click.echo(f"Compared with {notes['model']}")
 
 
-def _search_concept(concept: str, domain: str | None, most: int, as_json: bool) -> None:
+def _search_concept(concept: str, domain: str | None, most: int, vision: bool | None, as_json: bool) -> None:
     from cain._cli.labels import warn_unlabelled
     from cain._semantics.collection import search_concept
-    from cain._semantics.domains import domain_named
+    from cain._semantics.domains import domain_to_use
 
-    found = search_concept(concept, domain_named(domain), max(most, 1))
+    found = search_concept(concept, domain_to_use(domain, vision), max(most, 1))
     warn_unlabelled(found["unlabelled"])
     rows = [(f"{result['area']:.1%}", result["name"], result["id"]) for result in found["results"]]
     print_json([{"query": concept} | found]) if as_json else print_table(rows, ("Area", "Name", "Asset"))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from cain import _vision
 from cain._decision import Decision, Request, decide
 from cain._decision.timing import could_thin
 from cain._documents.mpeg7_regions import parse_description
@@ -15,6 +16,7 @@ from cain._engine.running import Progress, Runner
 from cain._engine.source import Source
 from cain._engine.verifying import verify_limits, verify_schedule
 from cain._errors import CainError, NothingFits, TooLarge, ToolFailed
+from cain._model.attention import Attention
 from cain._model.capabilities import Capabilities
 from cain._model.media import PICTURES, Media
 from cain._model.report import Reason, Rejection, Report, Step, Unmet
@@ -41,10 +43,21 @@ def plan_for(source: Source, request: Request, tools: Registry, progress: Progre
         decision = decide(source.media, request, tools.capabilities)
     if decision.could_focus and (attention := attention_for(source, decision.goal, tools, progress)):
         decision = decide(source.media, decision.goal.request._replace(attention=attention), tools.capabilities)
+    if request.wishes.vision:
+        decision = _noting_vision(decision)
     broken = tuple(Rejection(name, f"cannot be loaded: {why}") for name, why in tools.broken.items())
     if not broken:
         return decision
     return decision._replace(report=replace(decision.report, rejected=(*decision.report.rejected, *broken)))
+
+
+def _noting_vision(decision: Decision) -> Decision:
+    _vision.require()
+    attention, report = decision.goal.request.attention, decision.report
+    if isinstance(attention, Attention) and _vision.MODEL in attention.origin:
+        return decision
+    unused = Unmet("vision", True, "the model serves only a focus of auto, saliency or a concept that has work to do")
+    return decision._replace(report=replace(report, unmet=(*report.unmet, unused)))
 
 
 def _with_advice(error: CainError, request: Request, source: Media) -> CainError:

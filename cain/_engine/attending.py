@@ -8,6 +8,7 @@ from cain._engine.source import Source
 from cain._errors import BadInput, ToolFailed
 from cain._model.attention import Attention, Sought, Spot
 from cain._registry import Registry
+from cain._vision import encoder_if
 
 _GENERAL = ("auto", "faces", "flesh", "saliency", "itti", "motion")
 
@@ -22,7 +23,7 @@ def attention_for(source: Source, goal: Goal, tools: Registry, progress: Progres
         return None
     if focus.startswith("#"):
         return "no supplied description has a region with that id"
-    sought = sought_by(focus, goal.wishes.domain, goal.request.trusted, tools)
+    sought = sought_by(focus, goal.wishes.domain, goal.request.trusted, tools, goal.wishes.vision)
     if not (name := finder_for(source.media.kind, sought.method, tools.capabilities, goal.wishes.cat)):
         return f"no registered tool finds such regions in this {source.media.kind}; a box X,Y,W,H works"
     if not source.path:
@@ -43,18 +44,18 @@ def _marked(description: bytes, focus: str | None) -> Attention | None:
     return Attention(spots, "supplied description") if spots else None
 
 
-def sought_by(word: str, domain: str | None, trusted: bool, tools: Registry) -> Sought:
+def sought_by(word: str, domain: str | None, trusted: bool, tools: Registry, vision: bool | None) -> Sought:
     """A word that names no tool's method is a concept."""
     methods = dict.fromkeys(
         m for cat in tools.capabilities for finds in cat.finds for m in finds.methods if m != "concept"
     )
     if word in (*methods, *_GENERAL):
-        return Sought(word)
-    from cain._semantics.domains import domain_named
+        return Sought(word, vision=encoder_if(vision) if word in ("auto", "saliency") else None)
+    from cain._semantics.domains import domain_to_use, encoder_for
     from cain.ontology import DomainError
 
-    found = domain_named(domain, trusted)
+    found = domain_to_use(domain, vision, trusted)
     try:
-        return Sought("concept", found.concept(word).name, found)
+        return Sought("concept", found.concept(word).name, found, vision=encoder_for(found))
     except DomainError as error:
         raise BadInput(f"expected one of {', '.join(methods)}, or a concept, but {error}") from None

@@ -21,6 +21,7 @@ from cain._pictures.colour import onto_white
 from cain._pictures.decoding import read_frames
 from cain._pictures.tags import credits_of
 from cain._registry import Registry, Tool
+from cain._vision import model_run
 
 if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
@@ -117,6 +118,7 @@ class Source:
             None if sought.method == "faces" else motion,
             times,
             frames,
+            model=model_run(sought.vision),
         )
 
     def shots(self) -> "Shots":

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
     from cain.descriptors import Flocking
+    from cain.descriptors._dino import Encoder
     from cain.ontology import Domain
 
 
@@ -23,6 +24,7 @@ class Query:
     flocking: "Flocking | None" = None
     concept: str | None = None  # for the method `concept`, with its domain
     domain: "Domain | None" = None
+    vision: "Encoder | None" = None  # the learned model, where it is chosen
 
 
 class Sought(NamedTuple):
@@ -30,6 +32,7 @@ class Sought(NamedTuple):
     concept: str | None = None
     domain: "Domain | None" = None
     flocking: "Flocking | None" = None
+    vision: "Encoder | None" = None
 
 
 class Spot(NamedTuple):

@@ -111,6 +111,7 @@ class Wishes:
         None, _focus, "WHAT", "What a crop keeps and a budget favours: auto, a method, a concept, X,Y,W,H or none."
     )
     domain: str | None = _option(None, lambda value: str(value).strip(), "NAME", "The domain of a concept in focus.")
+    vision: bool | None = _option(None, quantities.parse_switch, "", "Find the focus with the learned model, or not.")
     zoom: bool = _switch("Show only the focus where it would be unreadable in the whole picture.")
     quality: int | None = _option(
         None, partial(quantities.parse_count, most=100), "N", "From 1 to 100, for lossy formats."

@@ -9,6 +9,7 @@ from cain._model.attention import Query
 from cain._model.media import Media
 from cain._regions.found import Regions
 from cain._registry import Tool
+from cain._vision import model_run
 from cain.descriptors import Region
 
 
@@ -20,7 +21,7 @@ def find(tool: Tool, query: Query, media: Media) -> Regions:
         raise
     except (Exception, SystemExit) as error:
         raise ToolFailed(f"{name} failed: {type(error).__name__}: {error}") from error
-    return Regions(media, query.concept or query.method, name, regions)
+    return Regions(media, query.concept or query.method, name, regions, model_run(query.vision))
 
 
 def in_source(regions: Iterable[Region], picture: Image.Image, media: Media) -> Iterable[Region]:

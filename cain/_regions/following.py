@@ -14,8 +14,9 @@ from cain._model.media import Media
 from cain._model.report import Box
 from cain._probe.timed import open_timed
 from cain._regions.footage import Reel
-from cain._regions.found import spot_of
+from cain._regions.found import origin_of, spot_of
 from cain._registry import Tool
+from cain._vision import model_run
 from cain.descriptors import Region, Sighting
 from cain.descriptors._shots import ShotDetector
 
@@ -87,9 +88,8 @@ def attend(tool: Tool, sought: Sought, reel: Reel, for_crop: bool) -> Attention:
         kinds |= {s.track: Spot(s.region.kind, s.region.score, s.region.box) for s in found}
     cuts = tuple(round(times[boundary.frame], 4) for boundary in reel.shots.boundaries()) if reel.shots else ()
     sure = tuple(cover) if any(boxes for _, boxes in cover) else ()
-    return Attention(
-        tuple(kinds.values())[:64], tool.capabilities.name + flow_note(sought, reel), True, tuple(course), cuts, sure
-    )
+    origin = origin_of(tool.capabilities.name, model_run(sought.vision)) + flow_note(sought, reel)
+    return Attention(tuple(kinds.values())[:64], origin, True, tuple(course), cuts, sure)
 
 
 def flow_note(sought: Sought, reel: Reel) -> str:

@@ -29,6 +29,7 @@ class Regions:
     method: str
     cat: str
     regions: tuple[Region, ...]
+    model: str | None = None  # the learned one, if it ran
 
     @property
     def _size(self) -> tuple[int, int]:
@@ -46,13 +47,13 @@ class Regions:
 
     def to_dict(self) -> dict[str, Any]:
         regions = [{"kind": r.kind, "score": r.score, "box": r.box, "mask": packed(r.mask)} for r in self.regions]
-        facts = {"version": VERSION, "method": self.method, "cat": self.cat}
+        facts = {"version": VERSION, "method": self.method, "cat": self.cat, "model": self.model}
         return facts | {"width": self._size[0], "height": self._size[1], "regions": regions}
 
     @classmethod
     def _from_dict(cls, media: Media, stored: Mapping[str, Any]) -> "Regions":
         regions = (Region(r["kind"], r["score"], tuple(r["box"]), unpacked(r["mask"])) for r in stored["regions"])
-        return cls(media, stored["method"], stored["cat"], tuple(regions))
+        return cls(media, stored["method"], stored["cat"], tuple(regions), stored.get("model"))
 
     def to_mpeg7(self) -> str:
         segment = describe_segment(self.media)
@@ -61,7 +62,11 @@ class Regions:
 
     @cached_property
     def _attention(self) -> Attention:
-        return Attention(tuple(map(spot_of, self.regions[:64])), self.cat, detected=True)
+        return Attention(tuple(map(spot_of, self.regions[:64])), origin_of(self.cat, self.model), detected=True)
+
+
+def origin_of(cat: str, model: str | None) -> str:
+    return f"{cat} with {model}" if model else cat
 
 
 def spot_of(region: Region) -> Spot:

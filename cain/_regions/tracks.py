@@ -30,6 +30,7 @@ class Tracks:
     times: tuple[float, ...]
     frames: tuple[tuple[Sighting, ...], ...]
     window: str = "raw"
+    model: str | None = None  # the learned one, if it ran
 
     @property
     def _size(self) -> tuple[int, int]:
@@ -112,6 +113,7 @@ class Tracks:
             "version": VERSION,
             "method": self.method,
             "cat": self.cat,
+            "model": self.model,
             "motion": self.motion,
             "window": self.window,
         }
@@ -125,7 +127,13 @@ class Tracks:
                 region = Region(track["kind"], w["score"], tuple(w["box"]), unpacked(w["mask"]))
                 frames[w["frame"]].append(Sighting(track["id"], region, tuple(w["speed"]), w["activity"]))
         return cls(
-            media, stored["method"], stored["cat"], stored["motion"], tuple(stored["times"]), tuple(map(tuple, frames))
+            media,
+            stored["method"],
+            stored["cat"],
+            stored["motion"],
+            tuple(stored["times"]),
+            tuple(map(tuple, frames)),
+            model=stored.get("model"),
         )
 
     def to_mpeg7(self) -> str:

@@ -153,7 +153,7 @@ def _sought(method: str) -> Sought:
         return Sought(method)
     from cain._semantics.domains import BUILT_IN, domain_named
 
-    return Sought(method, "sky", domain_named(BUILT_IN))
+    return Sought(method, "sky", domain_named(BUILT_IN[0]))
 
 
 def _run(tool: Tool, case: Case, folder: Path) -> None:

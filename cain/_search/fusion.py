@@ -1,4 +1,4 @@
-"""One distance from six, and re-ranking by neighbours."""
+"""One distance from several, and re-ranking by neighbours."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -6,12 +6,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from cain._errors import BadInput
+from cain.descriptors._dino import unit
 from cain.descriptors._input import Array
 from cain.descriptors._records import NAMES, STARTS, distances
 
 # Each descriptor's median distance between two of MSRC's photos, so that 1 means unrelated.
-SCALES = np.array([50.0, 557.0, 13.7, 13.6, 2.23, 0.688], np.float32)
-WEIGHTS = {"cld": 1.0, "scd": 1.0, "csd": 2.0, "ehd": 2.0, "htd": 1.0, "dcd": 0.5}
+SCALES = np.array([50.0, 557.0, 13.7, 13.6, 2.23, 0.688, 0.97], np.float32)
+LEARNED = "dino"
+WEIGHTS = {"cld": 1.0, "scd": 1.0, "csd": 2.0, "ehd": 2.0, "htd": 1.0, "dcd": 0.5, LEARNED: 16.0}
 # Copies are found mostly by the descriptors that scaling and compression hardly move.
 DUPLICATE, DUPLICATE_WEIGHTS = 0.12, {"cld": 4.0, "scd": 1.0, "ehd": 1.0, "htd": 8.0}
 POOL, _NEIGHBOURS, _REACH = 200, 10, 0.95
@@ -33,7 +35,7 @@ def parse_weights(weights: Weights) -> dict[str, float] | None:
             found[name] = WEIGHTS[name] if number is None or name not in WEIGHTS else float(number)
         except (KeyError, ValueError):
             raise BadInput(
-                f"descriptors: expected some of {', '.join(NAMES)}, as in csd,ehd=2; not {name[:40]!r}"
+                f"descriptors: expected some of {', '.join(WEIGHTS)}, as in csd,ehd=2; not {name[:40]!r}"
             ) from None
     if found and not (all(math.isfinite(w) and 0 <= w < 1e9 for w in found.values()) and max(found.values()) > 1e-9):
         raise BadInput("descriptors: weights are numbers from 0 up, and one must be above 0")
@@ -41,7 +43,9 @@ def parse_weights(weights: Weights) -> dict[str, float] | None:
 
 
 def shares_of(weights: Mapping[str, float] | None, present: Collection[str]) -> Array:
-    vector = np.array([(weights or WEIGHTS).get(name, 0) * (name in present) for name in NAMES], np.float32)
+    """For each of NAMES, and for the learned descriptor only if that has any."""
+    names = (*NAMES, LEARNED) if weights and LEARNED in weights else NAMES
+    vector = np.array([(weights or WEIGHTS).get(name, 0) * (name in present) for name in names], np.float32)
     if not vector.any():
         raise BadInput(f"there is none of {', '.join(NAMES)} to compare by")
     return np.asarray(vector / vector.sum())
@@ -49,7 +53,15 @@ def shares_of(weights: Mapping[str, float] | None, present: Collection[str]) -> 
 
 def parts(first: Array, second: Array, shares: Array, same: bool = False) -> Array:
     """Each descriptor's part of the fused distance, for each pair."""
-    return np.asarray(distances(first, second, same) * (shares / SCALES))
+    found, end = np.zeros((len(first), len(second), len(shares)), np.float32), STARTS[-1]
+    if shares[: len(NAMES)].any():
+        found[..., : len(NAMES)] = distances(
+            np.ascontiguousarray(first[:, :end]), np.ascontiguousarray(second[:, :end]), same
+        )
+    if len(shares) > len(NAMES):  # one less the cosine, which rounding must not part from 0 for a copy
+        cosines = unit(first[:, end:]) @ unit(second[:, end:]).T
+        found[..., -1] = np.where(cosines > 1 - 1e-5, 0, 1 - cosines)
+    return np.asarray(found * (shares / SCALES[: len(shares)]))
 
 
 def colour_parts(wanted: Array, others: Array, shares: Array) -> Array:

@@ -2,19 +2,25 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
+from PIL import Image
+
 from cain._engine.batches import cores, files_in
-from cain._errors import BadInput, CainError
+from cain._errors import BadInput, CainError, Unavailable
 from cain._formats.names import format_named
 from cain._formats.table import CONTAINERS
-from cain._model.media import PICTURES
+from cain._model.media import PICTURES, Media
+from cain._search import learned
 from cain._search.candidates import collection
-from cain._search.describing import SEARCH_SIDE, describe_file, is_picture
+from cain._search.describing import SEARCH_SIDE, is_picture, measure, read_picture
 from cain._store import assets, pictures
+from cain._store.pictures import Entry
 from cain.descriptors._records import NAMES, record_of
 
 _BATCH = 64  # an interrupt loses no more than these
@@ -29,61 +35,82 @@ class Indexed:
     forgotten: int = 0
     skipped: int = 0
     failures: dict[str, str] = field(default_factory=dict)
+    model: str | None = None  # the learned one, if it ran
 
 
-def _record(path: Path) -> bytes:
-    return record_of(describe_file(path, NAMES, None, SEARCH_SIDE).descriptors).tobytes()
-
-
-def _attempt(path: Path) -> bytes | CainError | None:
+def _read(path: Path) -> tuple[Image.Image, Media] | CainError | None:
     meaning = format_named(path.suffix[1:])
     named = meaning and any(CONTAINERS[name].holds("image") for name in meaning.containers)
     try:
-        return _record(path) if named or is_picture(path) else None
+        return read_picture(path, SEARCH_SIDE) if named or is_picture(path) else None
     except (CainError, OSError) as error:
         return error if isinstance(error, CainError) else BadInput(str(error))
 
 
-def _stamp(path: Path) -> str:
+def entries_of(paths: Sequence[Path], model: str | None) -> list[Entry | CainError | None]:
+    """None for what is no picture. The model takes them as one batch."""
+    found, pixels = list[Entry | CainError | None](), []
+    for read in map(_read, paths):
+        try:
+            if isinstance(read, tuple):
+                found.append(Entry(record_of(measure(*read, NAMES, None).descriptors).tobytes()))
+                pixels += [learned.pixels_of(read[0])] if model else []
+            else:
+                found.append(read)
+        except CainError as error:
+            found.append(error)
+    vectors = iter(learned.embeddings(pixels))
+    return [Entry(e.record, model, next(vectors)) if model and isinstance(e, Entry) else e for e in found]
+
+
+def stamp_of(path: Path) -> str:
     try:
         return f"{(status := path.stat()).st_size} {status.st_mtime_ns}"
     except OSError:
         return ""
 
 
-def index_paths(roots: Iterable[Path], progress: Callable[[float], None]) -> Indexed:
-    known: dict[Path, str] = {}
+def index_paths(roots: Iterable[Path], model: str | None, progress: Callable[[float], None]) -> Indexed:
+    known: dict[Path, str | None] = {}
     found: dict[Path, str] = {}
     for root in (Path(os.path.abspath(root)) for root in roots):
-        known |= (below := pictures.stamps_below(root))
+        known |= (below := pictures.stamps_below(root, model))
         if not below and not os.path.exists(root):
             raise BadInput(f"{root} does not exist")
-        found |= {path: _stamp(path) for path in (files_in(root) if root.is_dir() else [root] * root.exists())}
+        found |= {path: stamp_of(path) for path in (files_in(root) if root.is_dir() else [root] * root.exists())}
     gone = [path for path in known if path not in found and not os.path.isfile(path)]
     pictures.replace_files(gone)
     due = [path for path, stamp in found.items() if known.get(path) != stamp]
-    counts = Indexed(unchanged=len(found) - len(due), forgotten=len(gone))
+    counts = Indexed(unchanged=len(found) - len(due), forgotten=len(gone), model=model)
     with ThreadPoolExecutor(cores()) as pool:
         for start in range(0, len(due), _BATCH):
             batch, new = due[start : start + _BATCH], []
-            for number, (path, result) in enumerate(zip(batch, pool.map(_attempt, batch), strict=True), start + 1):
+            parts = pool.map(partial(entries_of, model=model), (batch[n : n + 4] for n in range(0, len(batch), 4)))
+            for number, (path, result) in enumerate(zip(batch, chain.from_iterable(parts), strict=True), start + 1):
                 if isinstance(result, CainError):
                     counts.failures[str(path)] = str(result)
-                new += [(path, found[path], result)] if isinstance(result, bytes) else []
+                new += [(path, found[path], result)] if isinstance(result, Entry) else []
                 counts.skipped += result is None
                 progress(number / len(due))
             pictures.replace_files(batch, new)
             counts.added += len(new)
-    collection().prepare()
+    while model and (waiting := pictures.waiting_assets(16, model)):
+        index_assets(waiting, model)
+        counts.added += len(waiting)
+    collection(model).prepare()
     return counts
 
 
-def index_assets(waiting: Iterable[str]) -> None:
+def index_assets(waiting: Iterable[str], model: str | None) -> None:
     for identity in waiting:
-        record = None
         try:
             asset = assets.find(identity)
-            record = _record(asset.path) if asset.media.kind in PICTURES else None
+            paths, entry = [asset.path] if asset.media.kind in PICTURES else [], None
+        except Unavailable:
+            raise
         except CainError as error:
-            logging.getLogger("cain").warning(f"asset {identity} cannot be searched: {error}")
-        pictures.settle_asset(identity, record)
+            paths, entry = [], error
+        result = entries_of(paths, model)[0] if paths else entry
+        if isinstance(result, CainError):
+            logging.getLogger("cain").warning(f"asset {identity} cannot be searched: {result}")
+        pictures.settle_asset(identity, result if isinstance(result, Entry) else None)

@@ -29,7 +29,7 @@ from cain._search.describing import (
     measure,
     size_of,
 )
-from cain._search.searching import features_for
+from cain._search.searching import example_of
 from cain.descriptors import Undefined
 
 _SAMPLES = 50  # of a video, unless a step is given
@@ -150,7 +150,9 @@ def _locate(points: tuple[Point, ...], series: list[Described], new: Described) 
     """At the nearest picture, moved towards its nearer neighbour by the law of cosines."""
     common = [name for name in new.descriptors if all(name in one.descriptors for one in series)]
     shares = fusion.shares_of(None, common)
-    features = np.vstack([features_for({name: one.descriptors[name] for name in common}) for one in (new, *series)])
+    features = np.vstack(
+        [example_of({name: one.descriptors[name] for name in common}).features for one in (new, *series)]
+    )
     gaps = fusion.parts(features[:1], features[1:], shares)[0].sum(1).tolist()
     best = int(np.argmin(gaps))
     other = min((n for n in (best - 1, best + 1) if 0 <= n < len(gaps)), key=gaps.__getitem__)

@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from cain._errors import BadInput, CainError, NotFound
-from cain._semantics.domains import faults
+from cain._semantics.domains import encoder_for, faults
 from cain._semantics.labelling import label_source
 from cain._semantics.labels import Labels
 from cain._service.stored import source_of
@@ -33,6 +33,7 @@ def labels_of(asset: Asset, domain: Domain) -> Labels:
 def label_next(domain: Domain, since: float = 0) -> bool:
     """Says whether any asset was waiting."""
     for identity in labels.waiting(domain.name, domain._digest, 1, since):
+        encoder_for(domain)  # that it is missing is no fault of the asset
         try:
             labels_of(assets.find(identity), domain)
         except NotFound:

@@ -10,7 +10,7 @@ from cain._engine.running import Progress
 from cain._engine.source import Source
 from cain._errors import BadInput
 from cain._search.describing import size_of
-from cain._semantics.domains import faults
+from cain._semantics.domains import encoder_for, faults
 from cain._semantics.labels import Labels, Moment
 from cain.ontology import Domain, label
 from cain.ontology._view import SIDE
@@ -40,6 +40,7 @@ def label_source(
     source: Source, domain: Domain, every: float | None = None, progress: Progress = lambda _: None, **options: Any
 ) -> Labels:
     media, moments, times = source.media, [], [0.0]
+    options["vision"] = encoder_for(domain)
     if media.kind == "video" and media.visual:
         rate, length = media.visual.frame_rate or 25, media.duration or 0
         step = max(1, round((every or max(1, length / _MOMENTS)) * rate))

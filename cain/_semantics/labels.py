@@ -83,7 +83,13 @@ class Labels:
             for time, found in self.moments
         ]
         width, height = size_of(self.media)
-        facts = {"version": VERSION, "domain": self.domain.name, "width": width, "height": height}
+        facts = {
+            "version": VERSION,
+            "domain": self.domain.name,
+            "model": self.domain.model,
+            "width": width,
+            "height": height,
+        }
         return facts | {"areas": self.areas(), "moments": moments}
 
     @classmethod

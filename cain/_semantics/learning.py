@@ -16,8 +16,9 @@ from cain._errors import BadInput
 from cain._pictures.opening import open_picture, reading
 from cain._probe import probe
 from cain._search.describing import Region, is_picture, mask_for, size_of
-from cain._semantics.domains import faults
+from cain._semantics.domains import encoder_for, faults
 from cain._semantics.labelling import pictures_at
+from cain.descriptors._dino import Encoder
 from cain.ontology import Domain
 from cain.ontology._domain import plain_name
 from cain.ontology._learning import Learned, learn
@@ -62,7 +63,7 @@ def _by_stem(folder: Path) -> dict[str, Path]:
     return found
 
 
-def _lesson(image: Path, mask: Path, classes: dict[int, str], seed: int) -> Lesson:
+def _lesson(image: Path, mask: Path, classes: dict[int, str], seed: int, vision: Encoder | None) -> Lesson:
     media, facts = probe(image), probe(mask)
     if size_of(media) != size_of(facts):
         raise BadInput(
@@ -77,10 +78,13 @@ def _lesson(image: Path, mask: Path, classes: dict[int, str], seed: int) -> Less
         raise BadInput(f"the mask {mask.name} has the id {other}, which the classes do not list")
     labels = np.zeros(65536, np.uint16)
     labels[list(classes)] = range(1, len(classes) + 1)
-    return lesson(np.asarray(Source(media, image).picture(SIDE)), labels[ids[..., 0]], len(classes), seed)
+    return lesson(np.asarray(Source(media, image).picture(SIDE)), labels[ids[..., 0]], len(classes), seed, vision)
 
 
-def learn_from(images: Path, labels: Path, classes: Path, base: Domain | str, progress: Progress) -> Learned:
+def learn_from(
+    images: Path, labels: Path, classes: Path, base: Domain | str, vision: bool | None, progress: Progress
+) -> Learned:
+    model = encoder_for(base, vision)
     names, pictures, masks = read_classes(classes), _by_stem(images), _by_stem(labels)
     for stem in sorted(pictures.keys() ^ masks.keys()):
         raise BadInput(f"{stem} has {'a picture but no mask' if stem in pictures else 'a mask but no picture'}")
@@ -88,22 +92,30 @@ def learn_from(images: Path, labels: Path, classes: Path, base: Domain | str, pr
         raise BadInput(f"{images} holds no picture")
     lessons, pool = [], ThreadPoolExecutor(cores())
     try:
-        for run in [pool.submit(_lesson, pictures[stem], masks[stem], names, n) for n, stem in enumerate(pictures)]:
+        for run in [
+            pool.submit(_lesson, pictures[stem], masks[stem], names, n, model) for n, stem in enumerate(pictures)
+        ]:
             lessons.append(run.result())
             progress(0.8 * len(lessons) / len(pictures))
     finally:
         pool.shutdown(cancel_futures=True)
     with faults():
-        return learn(lessons, names, base)
+        return learn(lessons, names, base, model.name if model else None)
 
 
 def teach_from(
-    base: Domain | str, concept: str, source: Source, region: Region, parent: str | None, time: float | None
+    base: Domain | str,
+    concept: str,
+    source: Source,
+    region: Region,
+    parent: str | None,
+    time: float | None,
+    vision: bool | None,
 ) -> Domain:
     """Without a region, the whole picture is the example."""
     if time is not None and source.media.kind != "video":
         raise BadInput(f"{source.name} is no video, so it has no time")
-    view = View(*pictures_at(source, time or 0))
+    view = View(*pictures_at(source, time or 0), vision=encoder_for(base, vision))
     mask = mask_for(region, source.media, size_of(source.media, SIDE))
     with faults():
         return teach(base, concept, view, np.ones((1, 1), bool) if mask is None else mask, parent)

@@ -53,6 +53,7 @@ class Stored(Source):
     def _found(self, tool: Tool, sought: Sought, about: object, find: Callable[[], object]) -> Path:
         cat, digest = tool.capabilities, sought.domain and sought.domain._digest
         asked = repr((cat.name, cat.version, tool.location, *sought[:2], digest, sought.flocking, about))
+        asked += sought.vision.name if sought.vision else ""
 
         def make(path: Path) -> None:
             with analysing("timed" if self.media.kind == "video" else "pictures"):

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from cain import _vision
 from cain._engine.adapting import carry_out, plan_for
 from cain._engine.delivering import name_for
 from cain._engine.running import Progress
@@ -62,12 +63,13 @@ def _keep_house(stop: threading.Event) -> None:
 def _describe_uploads(stop: threading.Event) -> None:
     if sys.platform == "linux":  # where a priority is a thread's own
         os.nice(19)
+    model = _vision.MODEL if _vision.is_chosen() else None
     while not stop.wait(1):
         try:
-            while not stop.is_set() and (waiting := pictures.waiting_assets(16)):
+            while not stop.is_set() and (waiting := pictures.waiting_assets(16, model)):
                 from cain._search.indexing import index_assets
 
-                index_assets(waiting)
+                index_assets(waiting, model)
         except Exception as error:
             log.warning("describing uploads failed", extra={"fields": {"error": str(error)}})
             stop.wait(30)
@@ -82,9 +84,9 @@ def _label_uploads(stop: threading.Event) -> None:
         try:
             if assets.page(1, None)[0]:
                 from cain._semantics.collection import label_next
-                from cain._semantics.domains import domain_named
+                from cain._semantics.domains import domain_to_use
 
-                domain, began = domain_named(None), time.time()
+                domain, began = domain_to_use(None, None), time.time()
                 while not stop.is_set() and label_next(domain, done.get(domain._digest, 0)):
                     pass
                 done = {domain._digest: began - 600}  # an upload is dated before it is committed

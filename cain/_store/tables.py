@@ -100,6 +100,8 @@ pictures = Table(
     Column("path", LargeBinary, index=True, unique=True),  # of an indexed file, as the system names it
     Column("stamp", Text),  # its size and time
     Column("record", LargeBinary, nullable=False),  # its descriptors
+    Column("model", String(80), index=True),  # the name and revision of the one that gave the embedding
+    Column("embedding", LargeBinary),  # half-precision numbers, the low byte first
     sqlite_autoincrement=True,
 )
 undescribed = Table(

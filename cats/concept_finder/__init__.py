@@ -14,7 +14,7 @@ def find(query: Query) -> "list[Region]":
     from cain.ontology import label
 
     assert query.domain and query.concept
-    labelling = label(np.asarray(query.picture), query.domain)
+    labelling = label(np.asarray(query.picture), query.domain, vision=query.vision)
     found = labelling.showing(query.domain.concept(query.concept))
     largest = max((region.mask.sum() for region in found), default=1)
     scored = (replace(r, score=round(float(r.score * np.sqrt(r.mask.sum() / largest)), 3)) for r in found)

@@ -21,8 +21,10 @@ def find(query: Query) -> "list[Region]":
         case "flesh":
             return descriptors.find_flesh(picture)
         case "saliency" | "itti":
-            return descriptors.find_salient(picture, method="itti" if query.method == "itti" else "priors")
-    return [*descriptors.find_faces(picture, side=352), *descriptors.find_salient(picture)]
+            return descriptors.find_salient(
+                picture, method="itti" if query.method == "itti" else "priors", vision=query.vision
+            )
+    return [*descriptors.find_faces(picture, side=352), *descriptors.find_salient(picture, vision=query.vision)]
 
 
 def run(task: Task) -> Raw:
