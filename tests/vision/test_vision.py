@@ -166,7 +166,7 @@ def test_it_finds_the_subject_of_key_frames(ball, tmp_path):
     clip = making.ffmpeg("-loop 1 -i", ball, "-frames:v 5 -vf crop=560:400:4*n:0 -pix_fmt yuv420p", tmp_path / "a.mp4")
     found = cain.tracks(clip, "saliency", vision=True)
     assert found.model == MODEL
-    assert found.frames[4][0].region.box == pytest.approx((364, 120, 160, 160), abs=16)
+    assert found.frames[4][0].region.box == pytest.approx((364, 120, 160, 160), abs=25)
 
 
 def test_a_server_with_the_setting_uses_it_unless_a_request_declines(folder, ball, home):

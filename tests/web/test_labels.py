@@ -80,4 +80,4 @@ def test_domains_are_checked_taught_learned_and_removed(server, asset, tmp_path)
     assert "roof" in server.get(f"/v1/assets/{asset}/labels?domain=mine").json["areas"]
     assert b"core:network" in server.get("/v1/domains/mine", {"Accept": "text/turtle"}).body
     assert [server.request("DELETE", "/v1/domains/mine").status, server.get("/v1/domains/mine").status] == [204, 404]
-    assert [domain["name"] for domain in server.get("/v1/domains").json] == ["outdoor", "village"]
+    assert [domain["name"] for domain in server.get("/v1/domains").json] == ["outdoor", "outdoor-vision", "village"]
