@@ -24,9 +24,16 @@ class Finding(NamedTuple):
 def findings() -> Iterator[Finding]:
     yield _tried("home", _home)
     yield _tried("ffmpeg", _version)
+    for name, check in (("database", _database), ("store", _bucket), ("broker", _broker)):
+        if getattr(settings(), f"{name}_url"):
+            yield _tried(name, check)
     for name in unknown_variables():
         yield Finding("warning", name, "is set, but is not a setting")
-    known = registry()
+    try:
+        known = registry()
+    except cain.CainError as error:
+        yield Finding("fault", "tools", str(error))
+        return
     for name, tool in known.tools.items():
         yield _tried(name, partial(_loads, tool))
     yield from (Finding("ok", name, f"is off; to use it, {why}") for name, why in ABSENT.items())
@@ -47,6 +54,31 @@ def _home() -> str:
     settings().home.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=settings().home):
         return f"{settings().home} is writable"
+
+
+def _database() -> str:
+    from cain._store import jobs
+
+    return f"answers, with {jobs.counts()['queued']} jobs waiting"
+
+
+def _bucket() -> str:
+    from cain._store import store
+
+    with store().workspace.folder() as folder:
+        (folder / "probe").touch()
+        store().blobs.put(f"results/{folder.name}", folder / "probe")
+        store().blobs.delete(f"results/{folder.name}")
+    return f"{settings().store_url} is writable"
+
+
+def _broker() -> str:
+    from cain._service.queue import QUEUES, has_broker
+
+    has_broker()
+    from cain._service.broker import waiting
+
+    return "holds " + ", ".join(f"{waiting(lane)} for {name}" for name, lane in QUEUES.items())
 
 
 def _sees() -> str:

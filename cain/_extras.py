@@ -65,6 +65,11 @@ def lacking(extra: str) -> str | None:
     return None if all(_folder(name).is_dir() for name in models) else f"run `cain models fetch {extra}`"
 
 
+def require_cluster(setting: str, *packages: str) -> None:
+    if not all(map(find_spec, packages)):
+        raise BadInput(f"{setting} needs an extra; install it with `pip install 'cain-media[cluster]'`")
+
+
 def fetch(extra: str) -> None:
     if (why := lacking(extra)) and why.startswith("install"):
         raise BadInput(why)

@@ -34,6 +34,16 @@ def _url(value: Any) -> str:
     return str(value).rstrip("/")
 
 
+def _address(example: str, *schemes: str) -> Callable[[Any], str]:
+    def parse(value: Any) -> str:
+        scheme, _, rest = str(value).partition("://")
+        if scheme not in schemes or not rest.strip("/"):
+            raise ValueError(f"expected an address such as {example}")  # the value may hold a password
+        return str(value)
+
+    return parse
+
+
 def _rights(value: Any) -> str:
     if str(value).lower() not in ("none", "read", "write"):
         raise ValueError("expected none, read or write")
@@ -75,6 +85,17 @@ class Settings:
     max_upload_bytes: int = _setting(20 * 10**9, parse_size, "Size of an HTTP request's body.")
     processes: int = _setting(0, _count, "Server processes. 0 is one a core.")
     workers: int = _setting(1, _count, "Job workers that `cain serve` starts.")
+    database_url: str = _setting(
+        "",
+        _address("postgresql://user:password@host/cain", "postgresql", "postgres", "postgresql+psycopg"),
+        "A PostgreSQL database, instead of SQLite.",
+    )
+    store_url: str = _setting("", _address("s3://bucket/prefix", "s3"), "An S3 bucket, instead of a folder.")
+    broker_url: str = _setting(
+        "", _address("redis://host:6379/0", "redis", "rediss"), "A Redis server that carries jobs."
+    )
+    local_cache_bytes: int = _setting(10 * 10**9, parse_size, "Size of a node's copies of files in S3.")
+    part_seconds: float = _setting(60.0, parse_span, "With a broker, the length of the parts of a long video.")
     cache_bytes: int = _setting(10 * 10**9, parse_size, "Size of the cache of results.")
     cache_seconds: float = _setting(86_400.0, parse_time, "How long browsers and proxies may keep a result.")
     max_queued_jobs: int = _setting(1000, parse_count, "Waiting jobs, for pictures and for video each.")

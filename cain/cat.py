@@ -153,6 +153,8 @@ class Task:
         """A JPEG 2000 source as packets."""
         from cain._jpeg2000.keeping import scalable
 
+        if isinstance(self.source, Raw) and self.source._packets:
+            return self.source._packets
         if not isinstance(self.source, Path) or self.media.format not in ("jp2", "j2k"):
             raise ToolFailed("only JPEG 2000 files come as packets")
         return scalable(self.source)

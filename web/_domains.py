@@ -128,7 +128,7 @@ def teach_domain(name: str, **_: Any) -> tuple[Response, int]:
     time = take_parsed(given, "time", parse_time, 0) if "time" in given else None
     vision = take_vision(given)
     refuse_others(given)
-    with analysing(), store().workspace.lock(hashlib.sha256(f"domain {name}".encode()).hexdigest()):
+    with analysing(), store().lock(hashlib.sha256(f"domain {name}".encode()).hexdigest()):
         if base and name in names():
             raise BadInput(f"the domain {name} exists, so it takes no base")
         start = domain_named(name) if name in names() else renamed(domain_to_use(base, vision), name) if base else name

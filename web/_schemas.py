@@ -258,7 +258,7 @@ def _with_problems(document: Any) -> Any:
             answers = operation["responses"]
             listed = {code: answer for code, answer in answers.items() if code != "200" or "204" not in answers}
             operation["responses"] = listed | {"4XX": problem, "5XX": problem}
-            operation["security"] = [] if path == "/healthz" else [{"token": []}, {}]
+            operation["security"] = [] if path in ("/healthz", "/readyz") else [{"token": []}, {}]
     return document
 
 

@@ -5,7 +5,6 @@ import logging
 import os
 import socket
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -25,6 +24,8 @@ from cain._errors import BadInput, from_os_error
 from cain._registry import registry
 from cain._service import lanes, producing
 from cain._service.logs import start_logging
+from cain._service.queue import has_broker
+from cain._service.worker import command
 from cain._settings import pin_settings, settings
 from cain._store import store, tokens
 from cain._store.workspace import Workspace
@@ -80,9 +81,10 @@ class _Supervisor(Arbiter):  # type: ignore[misc]
 
     def manage_workers(self) -> None:
         super().manage_workers()
-        command = [sys.executable, "-P", "-m", "cain", "worker", "--parent", str(os.getpid())]
         living = [worker for worker in self._job_workers if worker.poll() is None]
-        started = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for _ in range(settings().workers - len(living))]
+        started = [
+            subprocess.Popen(command(), stdin=subprocess.DEVNULL) for _ in range(settings().workers - len(living))
+        ]
         self._job_workers = (*living, *started)
 
     def stop(self, graceful: bool = True) -> None:
@@ -113,6 +115,9 @@ def serve(host: str, port: int, no_token: bool) -> None:
     if _vision.is_chosen():
         _vision.encoder()
     registry()  # a wrong setting shows now, and the processes share what is read
+    has_broker()
+    store().blobs.check()
+    store().workspace.sweep()
     store().database.close()
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)

@@ -17,7 +17,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from cain._service.logs import request_id
-from cain._store import jobs, results, tokens
+from cain._store import jobs, results, store, tokens
 
 routes = APIBlueprint("status", __name__)
 _OWN = prometheus.CollectorRegistry()
@@ -41,6 +41,16 @@ class _Stored(Collector):
 def check_health() -> Response:
     """Check that the service is up."""
     tokens.listed()
+    return jsonify(status="ok")
+
+
+@routes.get("/readyz")
+@needs("none")
+@schemas.answers(routes, {200: schemas.json("The database and the store answer.", schemas.Health)})
+def check_readiness() -> Response:
+    """Check that this node can serve. Jobs wait for a broker that is away, so that does not count."""
+    tokens.listed()
+    store().blobs.check()
     return jsonify(status="ok")
 
 

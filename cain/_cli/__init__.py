@@ -8,7 +8,7 @@ from typing import NoReturn
 import click
 
 from cain import __version__
-from cain._cli import adapting, catalogue, domains, labels, operating, regions, searching, timeline
+from cain._cli import adapting, catalogue, domains, labels, moving, operating, regions, searching, timeline
 from cain._errors import CainError, is_disk_full, printable
 
 
@@ -21,7 +21,7 @@ def cli() -> None:
     """
 
 
-for module in (adapting, catalogue, domains, labels, operating, regions, searching, timeline):
+for module in (adapting, catalogue, domains, labels, moving, operating, regions, searching, timeline):
     for command in module.COMMANDS:
         cli.add_command(command)
 

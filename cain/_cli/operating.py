@@ -18,17 +18,22 @@ def serve(host: str, port: int, no_token: bool) -> None:
 
 @click.command()
 @click.option("--parent", type=int, hidden=True)
-def worker(parent: int | None) -> None:
-    """Run jobs from the same CAIN_HOME as a server."""
+@click.option("--queues", default="pictures,video,analysis", show_default=True, help="Those to take jobs from.")
+def worker(parent: int | None, queues: str) -> None:
+    """Run jobs, from the same CAIN_HOME as a server or from the same database, store and broker."""
+    from cain._errors import BadInput
     from cain._ffmpeg import yield_to_requests
     from cain._service.logs import start_logging
+    from cain._service.queue import QUEUES
     from cain._service.worker import work
     from cain._settings import pin_settings
 
+    if not (names := list(dict.fromkeys(queues.lower().replace(",", " ").split()))) or names - QUEUES.keys():
+        raise BadInput(f"queues {queues[:40]!r}: expected some of {', '.join(QUEUES)}")
     pin_settings()
     start_logging()
     yield_to_requests()
-    work(parent)
+    work(names, parent)
 
 
 @click.group()

@@ -12,7 +12,7 @@ from cain._documents.mpeg7_regions import parse_description
 from cain._documents.mpeg7_text import cues_in
 from cain._engine.attending import attention_for
 from cain._engine.finishing import copy_original, finish
-from cain._engine.running import Progress, Runner
+from cain._engine.running import Progress, Runner, RunnerMaker
 from cain._engine.source import Source
 from cain._engine.verifying import verify_limits, verify_schedule
 from cain._errors import CainError, NothingFits, TooLarge, ToolFailed
@@ -36,10 +36,10 @@ def plan_for(source: Source, request: Request, tools: Registry, progress: Progre
         decision = decide(
             source.media, decision.goal.request._replace(cues=cues_in(parse_description(told))), tools.capabilities
         )
-    if source.path and could_thin(decision):
+    if source.has_file and could_thin(decision):
         from cain._temporal.layers import thinned_media
 
-        request = decision.goal.request._replace(thinned=thinned_media(source.path, source.media))
+        request = decision.goal.request._replace(thinned=thinned_media(source.file, source.media))
         decision = decide(source.media, request, tools.capabilities)
     if decision.could_focus and (attention := attention_for(source, decision.goal, tools, progress)):
         decision = decide(source.media, decision.goal.request._replace(attention=attention), tools.capabilities)
@@ -71,14 +71,14 @@ def _with_advice(error: CainError, request: Request, source: Media) -> CainError
 
 
 def carry_out(
-    source: Source, first: Decision, tools: Registry, folder: Path, progress: Progress
+    source: Source, first: Decision, tools: Registry, folder: Path, progress: Progress, runner_for: RunnerMaker = Runner
 ) -> tuple[Path, Report]:
     """The result lies below `folder`, which is the run's own and which the caller removes."""
     decision, cats, may_copy = first, tools.capabilities, True
     failures: list[tuple[str, CainError]] = []
     while True:
         attempt = Path(tempfile.mkdtemp(dir=folder)) if failures else folder
-        runner = Runner(tools.tools, attempt, progress)
+        runner = runner_for(tools.tools, attempt, progress)
         try:
             path, report = _attempt(source, decision, tools, runner, attempt, progress)
         except (ToolFailed, NothingFits) as error:
@@ -118,7 +118,7 @@ def _attempt(
     source: Source, decision: Decision, tools: Registry, runner: Runner, folder: Path, progress: Progress
 ) -> tuple[Path, Report]:
     report, goal = decision.report, decision.goal
-    path, made = source.file, report.source
+    made = report.source
     if report.steps:
         for step in report.steps:
             _check_size(step.target)

@@ -26,7 +26,7 @@ def attention_for(source: Source, goal: Goal, tools: Registry, progress: Progres
     sought = sought_by(focus, goal.wishes.domain, goal.request.trusted, tools, goal.wishes.vision)
     if not (name := finder_for(source.media.kind, sought.method, tools.capabilities, goal.wishes.cat)):
         return f"no registered tool finds such regions in this {source.media.kind}; a box X,Y,W,H works"
-    if not source.path:
+    if not source.has_file:
         return "finding regions needs the media itself"
     try:
         return source.attention(tools.tools[name], sought, goal, progress)

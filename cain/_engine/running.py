@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cain._engine.verifying import verify_frame, verify_step
-from cain._errors import BadInput, CainError, Cancelled, DiskFull, NothingFits, ToolFailed, is_disk_full
+from cain._errors import BadInput, CainError, Cancelled, DiskFull, NothingFits, ToolFailed, Unavailable, is_disk_full
 from cain._formats.table import CONTAINERS, RAW
 from cain._model.media import PICTURES, Media
 from cain._model.raw import Raw
@@ -22,6 +22,7 @@ from cain._settings import settings
 from cain.cat import Task
 
 Progress = Callable[[float], None]
+RunnerMaker = Callable[[Mapping[str, Tool], Path, Progress], "Runner"]
 
 
 class Runner:
@@ -84,7 +85,7 @@ class Runner:
         self._active.append(step)
         try:
             yield
-        except (BadInput, DiskFull, Cancelled):
+        except (BadInput, DiskFull, Unavailable):
             raise
         except (Exception, SystemExit) as error:
             if is_disk_full(error):

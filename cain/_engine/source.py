@@ -51,6 +51,10 @@ class Source:
         return self.path.name if self.path else "the description"
 
     @property
+    def has_file(self) -> bool:
+        return bool(self.path)
+
+    @property
     def file(self) -> Path:
         if not self.path:
             raise BadInput("a description of media can be planned, but the work needs the media itself")
@@ -59,7 +63,7 @@ class Source:
     @property
     def is_scalable(self) -> bool:
         return bool(
-            self.path and self.media.visual and self.media.visual.codec == "jpeg2000" and self.media.kind == "image"
+            self.has_file and self.media.visual and self.media.visual.codec == "jpeg2000" and self.media.kind == "image"
         )
 
     def scalable(self) -> "Stream":

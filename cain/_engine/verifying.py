@@ -50,7 +50,12 @@ def verify_step(task: Task) -> Media:
         if wanted.colour == "grey" and not codec_named(wanted.codec).grey:
             made = replace(made, visual=replace(made.visual, colour="grey"))  # its header cannot say so
     frame = 1 / target.visual.frame_rate if target.visual and target.visual.frame_rate else 0
-    if target.duration and made.duration and abs(made.duration - target.duration) > 0.5 + frame + target.duration / 20:
+    if (
+        not params.piece
+        and target.duration
+        and made.duration
+        and abs(made.duration - target.duration) > 0.5 + frame + target.duration / 20
+    ):
         # A dropped stream may have been the longest, and broadcast streams only guess their length.
         comparable = made._streams >= task.media._streams and not task.media.format.startswith("mpeg-")
         if comparable and made.duration < target.duration / 2:

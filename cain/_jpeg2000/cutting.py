@@ -2,7 +2,7 @@
 
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -26,6 +26,9 @@ _REACH = 10  # samples of a resolution, beyond which no synthesis filter reads, 
 _CHUNK = 2**20
 
 
+Supply = Callable[[list[tuple[int, int]], Path], Path]
+
+
 class _Selection(NamedTuple):
     """The packets that a cut's geometry leaves, in their new order."""
 
@@ -41,10 +44,10 @@ class _Selection(NamedTuple):
 
 
 class Stream:
-    """A JPEG 2000 file that has been indexed."""
+    """A JPEG 2000 file that has been indexed. `supply` gives a file with some spans of it, and may make one."""
 
-    def __init__(self, path: Path, index: Index) -> None:
-        self._path, self.index = path, index
+    def __init__(self, supply: Supply, index: Index) -> None:
+        self._supply, self.index = supply, index
         self._select = lru_cache(maxsize=2)(self._selection)
         self._plt, self._tlm = index.has(m.PLT), index.has(m.TLM)
         self.precincts = len(index.precincts)
@@ -69,14 +72,16 @@ class Stream:
             table = rewriting.packet_lengths(lengths[a:b]) if self._plt else b""
             packets = self._packets(chosen.rows[listed[a:b]], kept[a:b], self.index.styles[tile].flags)
             tiles.append((tile, table, list(packets), int(lengths[a:b].sum())))
-        with self._path.open("rb") as source, output.open("wb", buffering=2**16) as file:
-            for piece in self._assembled(change, cut.format, tiles):
+        pieces = list(self._assembled(change, cut.format, tiles))
+        path = self._supply([piece for piece in pieces if not isinstance(piece, bytes)], output.with_name("spans"))
+        with path.open("rb") as source, output.open("wb", buffering=2**16) as file:
+            for piece in pieces:
                 if isinstance(piece, bytes):
                     file.write(piece)
                     continue
                 for at in range(piece[0], end := piece[0] + piece[1], _CHUNK):
                     if file.write(os.pread(source.fileno(), min(_CHUNK, end - at), at)) < min(_CHUNK, end - at):
-                        raise BadInput(f"{self._path.name} changed while it was being cut")
+                        raise BadInput(f"{path.name} changed while it was being cut")
         names = {box.name for box in self.index.boxes} | set(header_boxes(self.index.boxes))
         losses = {
             "its place on the map is dropped, since the cut makes it wrong": "geo " in names and change.moves,

@@ -17,22 +17,26 @@ from cain._jpeg2000.reading import Damaged, Uncuttable
 
 FILE = "packets-1.npz"  # the name carries the format's version
 _MOST_PACKETS = 4_000_000  # of all the indexes that a process keeps
-_kept: dict[tuple[object, ...], Stream] = {}
+_kept: dict[object, Stream] = {}
 _lock = threading.Lock()
 
 
-def scalable(path: Path, read: Callable[[Path], Index] = parse, name: str = "") -> Stream:
+def scalable(path: Path) -> Stream:
     """Raises BadInput for a damaged stream, and NothingFits for one that cannot be cut."""
-    status = path.stat()
-    key = path, status.st_ino, status.st_size, status.st_mtime_ns
+    status, plain = path.stat(), Path(path)  # a stored file's own path would keep its copy from being evicted
+    key = plain, status.st_ino, status.st_size, status.st_mtime_ns
+    return kept_stream(key, path.name, lambda: Stream(lambda *_: plain, parse(path)))
+
+
+def kept_stream(key: object, name: str, make: Callable[[], Stream]) -> Stream:
     with _lock:
         found = _kept.pop(key, None)
         if found:
             return _kept.setdefault(key, found)
     try:
-        found = Stream(path, read(path))
+        found = make()
     except Damaged as error:
-        raise BadInput(f"{name or path.name} is a damaged JPEG 2000 stream: {error}") from None
+        raise BadInput(f"{name} is a damaged JPEG 2000 stream: {error}") from None
     except Uncuttable as error:
         raise NothingFits(f"cannot cut this stream: {error}") from None
     with _lock:

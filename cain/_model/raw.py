@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+    from cain._jpeg2000.cutting import Stream
+
 
 class Frame(NamedTuple):
     """An upright sRGB picture in mode L, LA, RGB or RGBA, and how long it shows."""
@@ -26,3 +28,4 @@ class Raw:
     samples: Callable[[], Iterator[bytes]] | None = None
     tags: Mapping[str, str] = field(default_factory=dict)
     exif: bytes = b""
+    _packets: "Stream | None" = None  # in place of a JPEG 2000 file that lies elsewhere

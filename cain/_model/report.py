@@ -46,6 +46,7 @@ class Params:
     pan: tuple[tuple[float, int, int], ...] = ()  # times and the crop's corner, which moves evenly between them
     live: bool = False  # the source and the output are pipes
     segment: bool = False  # a player waits for it, and its neighbours are coded apart: one quick pass
+    piece: bool = False  # it is joined to others, whose headers must equal its own
     schedule: Schedule = ()  # what all packets together may take
     layers: bool = False
     padded: bool = False  # sound alone keeps the video's clock: its gaps become silence

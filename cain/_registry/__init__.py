@@ -86,7 +86,7 @@ def installed() -> Registry:
 
 
 def registry() -> Registry:
-    if not os.path.exists(marker()):
+    if not (settings().database_url or os.path.exists(marker())):
         return installed()
     from cain._registry.registered import with_registered
 

@@ -12,7 +12,9 @@ from typing import Any
 from cain._documents.capabilities import read_capabilities
 from cain._errors import BadInput, CainError, Conflict
 from cain._registry import Registry, Tool, capabilities_in, installed, marker, present
+from cain._registry.packing import packed, unpacked
 from cain._registry.remote import as_remote, run_remote
+from cain._settings import settings
 from cain._store import cats, store
 
 _importing = threading.RLock()
@@ -60,7 +62,8 @@ def register(tool: Tool, capabilities: bytes | None = None) -> bool:
         raise Conflict(f"the name {name} is taken by a tool that is {taken.origin}")
     store()  # makes the home
     marker().touch()
-    return cats.put(name, tool.origin, tool.location, capabilities)
+    shared = tool.origin == "local" and settings().database_url
+    return cats.put(name, tool.origin, *(packed(Path(tool.location)) if shared else (tool.location, capabilities)))
 
 
 def unregister(name: str) -> None:
@@ -71,7 +74,11 @@ def unregister(name: str) -> None:
 
 @lru_cache(maxsize=1024)
 def _tool(origin: str, location: str, capabilities: bytes | None, _changed: int) -> Tool:
-    return remote_tool(capabilities or b"", location) if origin == "remote" else local_tool(Path(location))
+    if origin == "remote":
+        return remote_tool(capabilities or b"", location)
+    return (
+        local_tool(unpacked(capabilities))._replace(location=location) if capabilities else local_tool(Path(location))
+    )
 
 
 def with_registered(base: Registry) -> Registry:
@@ -79,7 +86,7 @@ def with_registered(base: Registry) -> Registry:
     tools, broken = dict(base.tools), dict(base.broken)
     for name, origin, location, capabilities in cats.listed():
         try:
-            changed = Path(location, "capabilities.xml").stat().st_mtime_ns if origin == "local" else 0
+            changed = Path(location, "capabilities.xml").stat().st_mtime_ns if not capabilities else 0
             tool = _tool(origin, location, capabilities, changed)
             if name in tools or tool.capabilities.name != name:
                 raise BadInput("its name has changed or is taken; remove it and add it again")

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from cain._search.learned import beside
-from cain._settings import settings
-from cain._store import Store, pictures, store
+from cain._store import Store, home_file, pictures, store
 from cain.descriptors._input import Array
 from cain.descriptors._records import RECORD, STARTS, features_of, sketches
 
@@ -142,7 +141,7 @@ class _Collection:
 
 @cache
 def _collection(_: Store, model: str | None) -> _Collection:
-    return _Collection(settings().home / f"search-1{'-' + model.rpartition('@')[2] if model else ''}.npz", model)
+    return _Collection(home_file(f"search-1{'-' + model.rpartition('@')[2] if model else ''}", ".npz"), model)
 
 
 def collection(model: str | None = None) -> _Collection:

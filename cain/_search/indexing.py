@@ -2,8 +2,9 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
@@ -19,11 +20,13 @@ from cain._model.media import PICTURES, Media
 from cain._search import learned
 from cain._search.candidates import collection
 from cain._search.describing import SEARCH_SIDE, is_picture, measure, read_picture
+from cain._settings import settings
 from cain._store import assets, pictures
 from cain._store.pictures import Entry
 from cain.descriptors._records import NAMES, record_of
 
-_BATCH = 64  # an interrupt loses no more than these
+_BATCH = 32  # an interrupt loses no more than these
+Outcome = Entry | CainError | None  # None for what is no picture
 
 
 @dataclass
@@ -38,18 +41,21 @@ class Indexed:
     model: str | None = None  # the learned one, if it ran
 
 
-def _read(path: Path) -> tuple[Image.Image, Media] | CainError | None:
+def should_be_picture(path: Path) -> bool:
     meaning = format_named(path.suffix[1:])
-    named = meaning and any(CONTAINERS[name].holds("image") for name in meaning.containers)
+    return bool(meaning and any(CONTAINERS[name].holds("image") for name in meaning.containers)) or is_picture(path)
+
+
+def _read(path: Path) -> tuple[Image.Image, Media] | CainError | None:
     try:
-        return read_picture(path, SEARCH_SIDE) if named or is_picture(path) else None
+        return read_picture(path, SEARCH_SIDE) if should_be_picture(path) else None
     except (CainError, OSError) as error:
         return error if isinstance(error, CainError) else BadInput(str(error))
 
 
-def entries_of(paths: Sequence[Path], model: str | None) -> list[Entry | CainError | None]:
-    """None for what is no picture. The model takes them as one batch."""
-    found, pixels = list[Entry | CainError | None](), []
+def entries_of(paths: Sequence[Path], model: str | None) -> list[Outcome]:
+    """The model takes them as one batch."""
+    found, pixels = list[Outcome](), []
     for read in map(_read, paths):
         try:
             if isinstance(read, tuple):
@@ -61,6 +67,18 @@ def entries_of(paths: Sequence[Path], model: str | None) -> list[Entry | CainErr
             found.append(error)
     vectors = iter(learned.embeddings(pixels))
     return [Entry(e.record, model, next(vectors)) if model and isinstance(e, Entry) else e for e in found]
+
+
+def _outcomes(batches: Sequence[Sequence[Path]], model: str | None) -> Generator[list[Outcome], None, None]:
+    if settings().broker_url and len(batches) > 1:
+        from cain._service.analysis import spread_entries
+
+        yield from spread_entries(batches, model)
+        return
+    with ThreadPoolExecutor(cores()) as pool:
+        for batch in batches:
+            parts = pool.map(partial(entries_of, model=model), (batch[n : n + 4] for n in range(0, len(batch), 4)))
+            yield list(chain.from_iterable(parts))
 
 
 def stamp_of(path: Path) -> str:
@@ -82,18 +100,14 @@ def index_paths(roots: Iterable[Path], model: str | None, progress: Callable[[fl
     pictures.replace_files(gone)
     due = [path for path, stamp in found.items() if known.get(path) != stamp]
     counts = Indexed(unchanged=len(found) - len(due), forgotten=len(gone), model=model)
-    with ThreadPoolExecutor(cores()) as pool:
-        for start in range(0, len(due), _BATCH):
-            batch, new = due[start : start + _BATCH], []
-            parts = pool.map(partial(entries_of, model=model), (batch[n : n + 4] for n in range(0, len(batch), 4)))
-            for number, (path, result) in enumerate(zip(batch, chain.from_iterable(parts), strict=True), start + 1):
-                if isinstance(result, CainError):
-                    counts.failures[str(path)] = str(result)
-                new += [(path, found[path], result)] if isinstance(result, Entry) else []
-                counts.skipped += result is None
-                progress(number / len(due))
-            pictures.replace_files(batch, new)
-            counts.added += len(new)
+    batches = [due[start : start + _BATCH] for start in range(0, len(due), _BATCH)]
+    with closing(_outcomes(batches, model)) as outcomes:
+        for number, (batch, results) in enumerate(zip(batches, outcomes, strict=True), 1):
+            pairs = list(zip(batch, results, strict=True))
+            pictures.replace_files(batch, new := [(path, found[path], r) for path, r in pairs if isinstance(r, Entry)])
+            counts.failures |= {str(path): str(result) for path, result in pairs if isinstance(result, CainError)}
+            counts.added, counts.skipped = counts.added + len(new), counts.skipped + results.count(None)
+            progress(number / len(batches))
     while model and (waiting := pictures.waiting_assets(16, model)):
         index_assets(waiting, model)
         counts.added += len(waiting)

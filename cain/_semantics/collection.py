@@ -5,7 +5,7 @@ import logging
 import time
 from typing import Any
 
-from cain._errors import BadInput, CainError, NotFound
+from cain._errors import BadInput, CainError, NotFound, Unavailable
 from cain._semantics.domains import encoder_for, faults
 from cain._semantics.labelling import label_source
 from cain._semantics.labels import Labels
@@ -30,20 +30,26 @@ def labels_of(asset: Asset, domain: Domain) -> Labels:
     return found
 
 
+def label_asset(identity: str, domain: Domain) -> None:
+    """One that cannot be labelled is noted as such, and waits no longer."""
+    encoder_for(domain)  # that it is missing is no fault of the asset
+    try:
+        labels_of(assets.find(identity), domain)
+    except NotFound:
+        pass
+    except Unavailable:
+        raise
+    except CainError as error:
+        if not isinstance(error, BadInput):
+            logging.getLogger("cain").warning(f"asset {identity} cannot be labelled: {error}")
+        labels.put(identity, domain.name, domain._digest, None, {})
+
+
 def label_next(domain: Domain, since: float = 0) -> bool:
     """Says whether any asset was waiting."""
-    for identity in labels.waiting(domain.name, domain._digest, 1, since):
-        encoder_for(domain)  # that it is missing is no fault of the asset
-        try:
-            labels_of(assets.find(identity), domain)
-        except NotFound:
-            pass
-        except CainError as error:
-            if not isinstance(error, BadInput):
-                logging.getLogger("cain").warning(f"asset {identity} cannot be labelled: {error}")
-            labels.put(identity, domain.name, domain._digest, None, {})
-        return True
-    return False
+    for identity in (waiting := labels.waiting(domain.name, domain._digest, 1, since)):
+        label_asset(identity, domain)
+    return bool(waiting)
 
 
 def catch_up(domain: Domain) -> int:

@@ -54,8 +54,8 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
     tools, asset = registry(), source if isinstance(source, Asset) else None
     given = source_of(source, request.wishes.page)
     decision = plan_for(given, request, tools, _tick)
-    plan, path = decision.report, given.file
-    identity = asset.id if asset else digest_of(path) if cache else ""
+    plan = decision.report
+    identity = asset.id if asset else digest_of(given.file) if cache else ""
 
     def product(result: results.Result, cached: bool) -> Product:
         output = result.changes["output"]
@@ -64,7 +64,7 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
 
     if asset and not plan.steps and plan.description == plan.source:
         name, size = name_for(Path(asset.name), plan.source), plan.source.bytes or 0
-        return Product(path.open("rb"), size, plan.source.mime, name, identity, True, plan, {})
+        return Product(given.file.open("rb"), size, plan.source.mime, name, identity, True, plan, {})
     key, lane = _key(identity, decision, tools), LANES[lane_of(plan)]
     if cache and (result := results.find(key)):
         return product(result, True)

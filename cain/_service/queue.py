@@ -1,43 +1,41 @@
-"""How workers hear of jobs. The database stays the record, whatever carries the news."""
+"""Record jobs, and tell the workers. The database stays the record, whatever carries the news."""
 
 import secrets
-import threading
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
+from typing import Any
 
 from cain._decision import decide
+from cain._errors import Unavailable
+from cain._extras import require_cluster
 from cain._registry import registry
-from cain._service.orders import Order
+from cain._service.orders import VERSION, Order
 from cain._service.producing import lane_of
 from cain._service.stored import source_of
+from cain._settings import settings
 from cain._store import jobs, store
 from cain._store.assets import Asset
 
-LANES = ("pictures", "timed")
+QUEUES = {
+    "pictures": "pictures",
+    "video": "timed",
+    "analysis": jobs.ANALYSIS,
+}  # and the lanes that jobs are stored under
 
 
-class Queue(Protocol):
-    def announce(self, lane: str, job: str) -> None:
-        """Say that a recorded job waits."""
-
-    def take(self, lane: str, stop: threading.Event) -> str | None:
-        """Wait for a job that may be due, or for the stop. Claiming it settles who gets it."""
+def has_broker() -> bool:
+    if settings().broker_url:
+        require_cluster("CAIN_BROKER_URL", "celery", "redis")
+    return bool(settings().broker_url)
 
 
-class DatabaseQueue:
-    def announce(self, lane: str, job: str) -> None:
-        """Its record is announcement enough."""
+def announce(lane: str, identity: str) -> None:
+    """Without a broker, its record is announcement enough."""
+    if has_broker():
+        from cain._service import broker
 
-    def take(self, lane: str, stop: threading.Event) -> str | None:
-        while not stop.is_set():
-            if job := jobs.next_due(lane):
-                return job
-            stop.wait(0.2)
-        return None
-
-
-def queue() -> Queue:
-    return DatabaseQueue()
+        broker.publish(lane, identity)
 
 
 def submit(source: Asset | Path, order: Order) -> str:
@@ -51,7 +49,14 @@ def submit(source: Asset | Path, order: Order) -> str:
     try:
         jobs.add(identity, asset, lane, order.to_dict() | {"name": source.name})
     except BaseException:
-        store().blobs.delete(jobs.folder(identity, asset))
+        with suppress(Unavailable):
+            store().blobs.delete(jobs.folder(identity, asset))
         raise
-    queue().announce(lane, identity)
+    announce(lane, identity)
     return identity
+
+
+def delegate(identity: str, asset: str | None, lane: str, work: Mapping[str, Any], parent: str | None = None) -> None:
+    """Give work of our own to any worker, unless a job of that id has it already."""
+    if jobs.add_own(identity, asset, lane, {"version": VERSION, **work}, parent):
+        announce(lane, identity)

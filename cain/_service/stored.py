@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from cain._decision.goal import Goal
 from cain._engine.source import Source, Start
 from cain._model.attention import Attention, Sought
 from cain._model.media import Media
+from cain._model.raw import Raw
 from cain._model.report import Step
 from cain._probe import probe
 from cain._registry import Registry, Tool
@@ -22,7 +23,6 @@ from cain._store.assets import Asset, folder_of, supplied_with
 
 if TYPE_CHECKING:
     from cain._jpeg2000.cutting import Stream
-    from cain._jpeg2000.index import Index
     from cain._regions.found import Regions
     from cain._regions.tracks import Tracks
     from cain._temporal.shots import Shots
@@ -36,16 +36,24 @@ class Stored(Source):
     def name(self) -> str:
         return self.asset.name
 
+    @property
+    def has_file(self) -> bool:
+        return True
+
+    @cached_property
+    def file(self) -> Path:
+        """Only when it is needed, since it may have to be fetched."""
+        return self.asset.path
+
     def scalable(self) -> "Stream":
-        from cain._jpeg2000.keeping import scalable
+        from cain._jpeg2000 import cutting, index, keeping
 
-        return scalable(self.file, self._index, self.name)
+        def stream() -> "Stream":
+            key = f"{folder_of(self.asset.id)}/{keeping.FILE}"
+            path = self.derived(key, lambda file: keeping.save(index.parse(self.file), file))
+            return cutting.Stream(self.asset.part, keeping.load(path))
 
-    def _index(self, path: Path) -> "Index":
-        from cain._jpeg2000 import index, keeping
-
-        key = f"{folder_of(self.asset.id)}/{keeping.FILE}"
-        return keeping.load(self.derived(key, lambda file: keeping.save(index.parse(path), file)))
+        return keeping.kept_stream((store(), self.asset.id), self.name, stream)
 
     def description(self) -> bytes | None:
         return supplied_with(self.asset.id)
@@ -65,9 +73,8 @@ class Stored(Source):
 
     def regions(self, tool: Tool, sought: Sought, goal: Goal | None = None) -> "Regions":
         page = goal.wishes.page if goal else 1
-        return _read_regions(
-            self._found(tool, sought, page, lambda: Source.regions(self, tool, sought, goal).to_dict()), self.media
-        )
+        path = self._found(tool, sought, page, lambda: Source.regions(self, tool, sought, goal).to_dict())
+        return _read_regions(Path(path), self.media)  # a plain path, which does not hold the file
 
     def tracks(self, tool: Tool, sought: Sought, progress: Callable[[float], None]) -> "Tracks":
         from cain._regions.tracks import Tracks
@@ -105,6 +112,8 @@ class Stored(Source):
         return path
 
     def start(self, steps: tuple[Step, ...], tools: Registry) -> Start:
+        if self.is_scalable and steps[0].params.reduce is not None and tools.tools[steps[0].cat].origin == "built in":
+            return Start(Raw(_packets=self.scalable()), self.media, steps)  # a cut reads only the packets that it keeps
         return reduced_start(self.asset, tools, self.media, steps) or super().start(steps, tools)
 
 
@@ -118,5 +127,4 @@ def _read_regions(path: Path, media: Media) -> "Regions":
 def source_of(given: Asset | Path, page: int = 1) -> Source:
     if isinstance(given, Path):
         return Source(probe(given, page), given)
-    path = given.path
-    return Stored(given.media if page == 1 else probe(path, page), path, given)
+    return Stored(given.media if page == 1 else probe(given.path, page), None, given)

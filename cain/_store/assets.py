@@ -4,17 +4,18 @@ import hashlib
 import time
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import sqlalchemy as sa
 
 from cain._documents.mpeg7_reader import read_mpeg7
 from cain._documents.mpeg7_regions import marked_regions, parse_description
 from cain._documents.xml import local, parse_xml
-from cain._errors import BadInput, CainError, NotFound
+from cain._errors import BadInput, CainError, NotFound, Unavailable
 from cain._model.media import PICTURES, Media
 from cain._probe import probe
 from cain._store import store, tables
+from cain._store.blobs import Spans
 from cain._store.database import Row
 
 _TABLE = tables.assets
@@ -31,8 +32,12 @@ class Asset(NamedTuple):
 
     @property
     def path(self) -> Path:
-        if path := store().blobs.local(f"{folder_of(self.id)}/original"):
-            return path
+        return store().blobs.local(original_of(self.id)) or self._lost()
+
+    def part(self, spans: Spans, scratch: Path) -> Path:
+        return store().blobs.partial(original_of(self.id), spans, scratch) or self._lost()
+
+    def _lost(self) -> NoReturn:
         find(self.id)
         raise CainError(f"the file of asset {self.id} is missing from the store; upload it again")
 
@@ -44,6 +49,10 @@ def path_of(source: Asset | Path) -> Path:
 def folder_of(identity: str) -> str:
     """The prefix of an asset's blob, and of all that is derived from it."""
     return f"assets/{identity[:2]}/{identity}"
+
+
+def original_of(identity: str) -> str:
+    return f"{folder_of(identity)}/original"
 
 
 def digest_of(path: Path) -> str:
@@ -68,9 +77,9 @@ def add(file: Path, supplied: bytes | None = None) -> tuple[Asset, bool]:
             read_mpeg7(root, "description")
     media, identity, kept = probe(file), digest_of(file), store()
     description = media.to_mpeg7()
-    with kept.workspace.lock(identity):
+    with kept.lock(identity):
         new = kept.database.row(_ONE, id=identity) is None
-        kept.blobs.put(f"{folder_of(identity)}/original", file)
+        kept.blobs.put(original_of(identity), file)
         try:
             with kept.database.writing() as connection:
                 if new:
@@ -80,8 +89,8 @@ def add(file: Path, supplied: bytes | None = None) -> tuple[Asset, bool]:
                         connection.execute(tables.undescribed.insert(), {"asset": identity})
                 elif supplied is not None:
                     connection.execute(_TABLE.update().where(_TABLE.c.id == identity), {"supplied": supplied})
-        except CainError:
-            if new:
+        except CainError as error:
+            if new and not isinstance(error, Unavailable):  # a commit whose answer was lost may have counted
                 kept.blobs.delete(folder_of(identity))
             raise
         return find(identity), new
@@ -121,7 +130,7 @@ def page(limit: int, after: str | None) -> tuple[list[Asset], str | None]:
 def delete(identity: str) -> None:
     """With its pyramid, cached results, reports and jobs."""
     kept = store()
-    with kept.workspace.lock(find(identity).id):
+    with kept.lock(find(identity).id):
         with kept.database.writing() as connection:
             connection.execute(_TABLE.delete().where(_TABLE.c.id == identity))
         kept.blobs.delete(folder_of(identity))

@@ -2,10 +2,12 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
+
+Spans = Sequence[tuple[int, int]]  # where each begins, and its length
 
 
 class Blobs(Protocol):
@@ -13,7 +15,13 @@ class Blobs(Protocol):
         """Take over a file. It appears whole or not at all."""
 
     def local(self, key: str) -> Path | None:
-        """A file on this machine with the blob's bytes, to be read only."""
+        """A file on this machine with the blob's bytes, to be read only. It lasts while the path object does."""
+
+    def partial(self, key: str, spans: Spans, scratch: Path) -> Path | None:
+        """A file that has at least these parts in their places, and is `scratch` if one must be made."""
+
+    def check(self) -> None:
+        """Raises Unavailable if they cannot be reached."""
 
     def delete(self, prefix: str) -> None:
         """The blob with this key, or all below it."""
@@ -43,6 +51,12 @@ class FolderBlobs:
     def local(self, key: str) -> Path | None:
         path = self._folder / key
         return path if path.is_file() else None
+
+    def partial(self, key: str, spans: Spans, scratch: Path) -> Path | None:
+        return self.local(key)
+
+    def check(self) -> None:
+        """A folder is always at hand."""
 
     def delete(self, prefix: str) -> None:
         path = self._folder / prefix

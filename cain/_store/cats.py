@@ -18,7 +18,7 @@ def listed() -> Sequence[Row]:
 
 def put(name: str, origin: str, location: str, capabilities: bytes | None) -> bool:
     """Says whether the name is new."""
-    with store().database.writing() as connection:
+    with store().database.writing(alone="cats") as connection:
         replaced = connection.execute(_TABLE.delete().where(_TABLE.c.name == name)).rowcount
         row = {"name": name, "origin": origin, "location": location, "capabilities": capabilities}
         connection.execute(_TABLE.insert(), row)
@@ -26,6 +26,6 @@ def put(name: str, origin: str, location: str, capabilities: bytes | None) -> bo
 
 
 def remove(name: str) -> None:
-    with store().database.writing() as connection:
+    with store().database.writing(alone="cats") as connection:
         if not connection.execute(_TABLE.delete().where(_TABLE.c.name == name)).rowcount:
             raise NotFound("registered tool", name)

@@ -23,7 +23,7 @@ def text_of(name: str) -> str:
 
 def put(name: str, text: str) -> bool:
     """Says whether the name is new."""
-    with store().database.writing() as connection:
+    with store().database.writing(alone="domains") as connection:
         replaced = connection.execute(_TABLE.delete().where(_TABLE.c.name == name)).rowcount
         connection.execute(
             _TABLE.insert(), {"name": name, "digest": hashlib.sha256(text.encode()).hexdigest(), "text": text}
@@ -33,7 +33,7 @@ def put(name: str, text: str) -> bool:
 
 def remove(name: str) -> None:
     """With the labels that it gave."""
-    with store().database.writing() as connection:
+    with store().database.writing(alone="domains") as connection:
         if not connection.execute(_TABLE.delete().where(_TABLE.c.name == name)).rowcount:
             raise NotFound("registered domain", name)
         for table in (tables.labels, tables.depictions):

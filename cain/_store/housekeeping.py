@@ -27,7 +27,7 @@ def remove_orphans(grace: float = _GRACE) -> None:
     kept, before = store(), time.time() - grace
     columns = (tables.assets.c.id, tables.jobs.c.id, tables.results.c.blob)
     known = {row[0] for column in columns for row in kept.database.rows(sa.select(column))}
-    for key, put in kept.blobs.keys(""):
+    for key, put in (entry for prefix in ("assets", "jobs", "results") for entry in kept.blobs.keys(prefix)):
         *parents, name = key.split("/")
         owner = key if "results" in parents else "".join(parents[-1:] if "jobs" in parents else parents[2:3])
         if name != "original" and put < before and owner not in known:

@@ -11,6 +11,7 @@ from cain._store import store, tables
 from cain._store.database import Row
 
 _TABLE, _WAITING = tables.pictures, tables.undescribed
+_IN_ORDER = "pictures"  # ids must be committed in their order, since an index asks only for those after its last
 
 
 class Entry(NamedTuple):
@@ -39,7 +40,7 @@ def entry_of(path: Path, stamp: str) -> Entry | None:
 
 
 def replace_files(gone: Sequence[Path], new: Sequence[tuple[Path, str, Entry]] = ()) -> None:
-    with store().database.writing(durable=False) as connection:
+    with store().database.writing(durable=False, alone=_IN_ORDER) as connection:
         if paths := [{"gone": os.fsencode(path)} for path in (*gone, *(row[0] for row in new))]:
             connection.execute(_TABLE.delete().where(_TABLE.c.path == sa.bindparam("gone")), paths)
         if new:
@@ -59,7 +60,7 @@ def waiting_assets(most: int, model: str | None = None) -> list[str]:
 
 def settle_asset(asset: str, entry: Entry | None) -> None:
     """None for one that cannot be searched. Only the first to settle it counts, or the first with a model."""
-    with store().database.writing(durable=False) as connection:
+    with store().database.writing(durable=False, alone=_IN_ORDER) as connection:
         due = connection.execute(_WAITING.delete().where(_WAITING.c.asset == asset)).rowcount
         if not entry or entry.model:
             older = _TABLE.c.model.is_distinct_from(entry.model) if entry else sa.true()

@@ -64,10 +64,10 @@ def add(key: str, asset: str | None, path: Path, changes: dict[str, Any], life: 
             stale = connection.execute(_REMOVE, {"key": key}).scalars().all()
             connection.execute(_INSERT, row)
     except (OSError, DiskFull, Unavailable, sa.exc.IntegrityError):
-        kept.blobs.delete(blob)
-        return result
-    for old in stale:
-        kept.blobs.delete(old)
+        stale = [blob]
+    with suppress(Unavailable):
+        for old in stale:
+            kept.blobs.delete(old)
     # Counting reads the whole table, so it waits until a part of the room that trimming leaves is used.
     _added += size / limit
     if _added > 0.002:

@@ -68,6 +68,8 @@ jobs = Table(
     Column("result", Text),
     Column("created", Double, nullable=False),
     Column("finished", Double),
+    Column("parent", String(32), index=True),  # the job that it is a part of
+    Column("announced", Double),  # when the broker was last told of it
     Index("ix_jobs_waiting", "state", "lane", "created"),
 )
 cats = Table(
@@ -76,7 +78,7 @@ cats = Table(
     Column("name", String(64), primary_key=True),
     Column("origin", String(16), nullable=False),
     Column("location", Text, nullable=False),
-    Column("capabilities", LargeBinary),  # of a remote one; a local one's are read from its folder
+    Column("capabilities", LargeBinary),  # a remote one's file, or a local one's package if nodes share it
 )
 tokens = Table(
     "tokens",

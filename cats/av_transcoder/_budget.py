@@ -90,7 +90,7 @@ def write_within_budget(task: Task) -> None:
         aim = min(aim, int((params.peak_bit_rate or 2**62) * _MARGIN))
     if not best:
         raise NothingFits(f"the smallest {task.target.kind} that could be made is over the budget")
-    if params.preferred_bytes and best > params.preferred_bytes:
+    if params.preferred_bytes and best > params.preferred_bytes and not params.piece:
         task.note("the result takes more bytes than the source did")
 
 

@@ -26,6 +26,7 @@ class Rate(NamedTuple):
     live: bool = False
     layers: bool = False
     segment: bool = False
+    piece: bool = False
 
 
 def has_two_passes(codec: str) -> bool:
@@ -59,6 +60,7 @@ def video_options(visual: Visual, rate: Rate) -> Options:
                     "g": options["g"] // 2 * 2,
                     "x264-params": "open-gop=1",
                 }
+            options |= {"x264-params": "stitchable=1"} if rate.piece else {}
             # x264 writes 700 bytes of its settings into the stream, which a short clip's budget feels.
             options |= {"bsf:v": "filter_units=remove_types=6"} if rate.aim and rate.turn != 1 else {}
         case "hevc":

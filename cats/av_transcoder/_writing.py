@@ -41,7 +41,7 @@ def _picture_and_sound(task: Task, subtitles: dict[str, str] | None, run: Ffmpeg
 def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None]) -> None:
     target, copy, container = task.target, task.params.copy, container_named(task.target.format)
     subtitles, begins = burning_options(task), None
-    rate = rate._replace(layers=task.params.layers)
+    rate = rate._replace(layers=task.params.layers, piece=task.params.piece)
     if task.params.schedule or _takes_regions(task):
         from cain.cats.av_transcoder._regions import code_regions
 

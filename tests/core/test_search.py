@@ -11,7 +11,7 @@ from PIL import Image
 import cain
 from cain._search import candidates
 from cain._store import assets, pictures, store
-from cain._store.database import Database
+from cain._store.sqlite import Sqlite
 
 TINTS = {"red": (1, 0.3, 0.3), "green": (0.3, 1, 0.3), "blue": (0.3, 0.3, 1)}
 
@@ -167,7 +167,7 @@ def test_assets_stored_before_search_existed_become_searchable(tmp_path):
             "".join(f"DROP TABLE {name};" for name in ("pictures", "undescribed", "domains", "labels", "depictions"))
             + "UPDATE alembic_version SET version_num='0001'"
         )
-    Database(tmp_path / "home/cain.sqlite")
+    Sqlite(tmp_path / "home/cain.sqlite")
     store().database.close()
     assert [match.id for match in cain.search(colour="red")] == [asset.id]
 

@@ -11,7 +11,7 @@ from cain._service.producing import produce
 from cain._service.queue import submit
 from cain._settings import settings
 from cain._store import assets, housekeeping, jobs, store, tables
-from cain._store.database import Database
+from cain._store.sqlite import Sqlite
 
 
 @pytest.fixture(autouse=True)
@@ -25,11 +25,11 @@ def test_the_migrations_make_the_tables_that_the_code_uses():
 
 
 def test_a_database_from_a_later_release_is_left_alone(tmp_path):
-    Database(tmp_path / "d")
+    Sqlite(tmp_path / "d")
     with sqlite3.connect(tmp_path / "d") as connection:
         connection.execute("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(cain.CainError, match="later release"):
-        Database(tmp_path / "d")
+        Sqlite(tmp_path / "d")
 
 
 def test_a_stored_request_reads_back():

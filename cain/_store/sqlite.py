@@ -1,0 +1,78 @@
+"""The database of one machine."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from cain._errors import DiskFull, Unavailable
+from cain._store.database import Database, Row
+
+
+class Sqlite(Database):
+    def __init__(self, path: Path) -> None:
+        path.touch(0o600)  # it holds the signing key
+        # Transactions are begun by hand: SQLite's driver would leave reads and table changes outside them.
+        url = sa.URL.create("sqlite", database=str(path))
+        self.engine = sa.create_engine(
+            url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool, connect_args={"timeout": 20}
+        )
+        sa.event.listen(self.engine, "connect", _prepare)
+        self._own = threading.local()
+        self._migrate()
+
+    def _connection(self) -> sa.Connection:
+        """Each thread keeps its own: taking one from a pool costs more than most of our queries."""
+        if not hasattr(self._own, "connection"):
+            self._own.connection = self.engine.connect()
+        connection: sa.Connection = self._own.connection
+        return connection
+
+    def close(self) -> None:
+        self._connection().close()
+        del self._own.connection
+
+    def rows(self, query: sa.Executable, **values: Any) -> Sequence[Row]:
+        with _translated():
+            return self._connection().execute(query, values).all()
+
+    def writing(self, durable: bool = True, alone: str = "") -> AbstractContextManager[sa.Connection]:
+        """Every writer is alone."""
+        return self._transaction(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}", "BEGIN IMMEDIATE")
+
+    def snapshot(self) -> AbstractContextManager[sa.Connection]:
+        return self._transaction("BEGIN")
+
+    @contextmanager
+    def _transaction(self, *opening: str) -> Iterator[sa.Connection]:
+        with _translated():
+            connection = self._connection()
+            driver: Any = connection.connection.driver_connection
+            for statement in opening:
+                driver.execute(statement)
+            try:
+                yield connection
+                driver.commit()
+            finally:
+                driver.rollback()
+
+
+def _prepare(connection: Any, _: object) -> None:
+    connection.execute("PRAGMA journal_mode=WAL")
+    connection.execute("PRAGMA foreign_keys=ON")
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except sa.exc.IntegrityError:
+        raise
+    except (sa.exc.DatabaseError, sqlite3.DatabaseError) as error:
+        if "full" in (cause := str(getattr(error, "orig", error))):
+            raise DiskFull("cannot write to the database: the disk is full") from None
+        raise Unavailable(f"the database cannot be used: {cause}") from None
