@@ -2,14 +2,12 @@
 
 import io
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
+from common import median_ms
 from PIL import Image
 
 import cain
@@ -22,15 +20,6 @@ PEAK = """import cain, re, sys
 report = cain.adapt(sys.argv[1], sys.argv[2], **eval(sys.argv[3]))
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 print(f"{report.output.bytes / 1e6:.1f} MB written with {peak / 1024:.0f} MiB")"""
-
-
-def median_ms(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(15):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return 1000 * statistics.median(times)
 
 
 def master(photo: Image.Image, size: tuple[int, int], folder: Path) -> Path:

@@ -1,32 +1,23 @@
 """Milliseconds for each descriptor on one core: descriptors.py PHOTO MASK."""
 
 import os
-import statistics
 import sys
-import time
+from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+from common import median_ms
 from PIL import Image
 
 from cain._search.describing import EXTRACTORS, SHAPES
-
-
-def milliseconds(function, array) -> float:
-    times = []
-    for _ in range(12):
-        started = time.perf_counter()
-        function(array)
-        times.append(time.perf_counter() - started)
-    return statistics.median(times[1:]) * 1000
 
 
 def main(photo: str, mask: str) -> None:
     for size in ((384, 256), (1920, 1080)):
         pixels = np.array(Image.open(photo).convert("RGB").resize(size, Image.LANCZOS))
         inside = np.array(Image.open(mask).convert("L").resize(size, Image.LANCZOS)) > 127
-        times = {name: milliseconds(f, inside if name in SHAPES else pixels) for name, f in EXTRACTORS.items()}
+        times = {name: median_ms(partial(f, inside if name in SHAPES else pixels)) for name, f in EXTRACTORS.items()}
         print(size, *(f"{name} {value:.1f}," for name, value in times.items()), f"in all {sum(times.values()):.0f}")
 
 

@@ -1,27 +1,19 @@
 """Shots, frame rate up-conversion and the first HLS segment: `python benchmarks/timeline.py VIDEO...`."""
 
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import av
-import imageio_ffmpeg
 import numpy as np
 from cain.descriptors._interpolation import interpolated
+from common import ffmpeg
 
 import cain
 from cain._engine.requests import own_request
 from cain._registry import registry
 from cain._temporal import hls
-
-
-def ffmpeg(words: str, *paths: Path) -> float:
-    started, given = time.perf_counter(), iter(paths)
-    arguments = [str(next(given)) if word == "@" else word for word in words.split()]
-    subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-y", *arguments], check=True)
-    return time.perf_counter() - started
 
 
 def pictures(path: Path) -> list[np.ndarray]:

@@ -1,6 +1,5 @@
 """The optional extras, and their models, which only `cain models fetch` downloads."""
 
-import hashlib
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -73,6 +72,8 @@ def require_cluster(setting: str, *packages: str) -> None:
 def fetch(extra: str) -> None:
     if (why := lacking(extra)) and why.startswith("install"):
         raise BadInput(why)
+    import hashlib
+
     from huggingface_hub import hf_hub_download
 
     for name in (name for name in EXTRAS[extra][1] if not _folder(name).is_dir()):

@@ -1,6 +1,5 @@
 """Find ffmpeg, learn what it can encode, and run it so that it opens only what it is given."""
 
-import json
 import os
 import re
 import select
@@ -18,12 +17,12 @@ from typing import IO, Any, Self
 
 from cain._errors import BadInput, CainError, DiskFull, ToolFailed
 from cain._formats.languages import three_letters
+from cain._memo import remembered
 from cain._model.media import Media
 from cain._settings import settings
 
 _DAMAGE = re.compile(r"Invalid data found|[Ee]rror (while|during) de|Decod(e|ing) error|corrupt|ended prematurely")
 _niceness = 0
-_CACHE_VERSION = 1
 _LONGEST_TAG = 30_000  # characters; the system limits one argument
 
 
@@ -55,22 +54,16 @@ def ask(*arguments: str) -> str:
 
 
 def encoders() -> frozenset[str]:
-    return _encoders(binary(), settings().home / "ffmpeg-encoders.json")
+    return _encoders(binary())
 
 
 @cache
-def _encoders(program: str, memo: Path) -> frozenset[str]:
-    """Remembered on disk, so that adapting a picture does not start ffmpeg."""
+def _encoders(program: str) -> frozenset[str]:
+    def listed() -> list[str]:
+        return re.findall(r"^ [VAS][A-Z.]{5} ([\w-]+)", ask("-encoders"), re.MULTILINE)
+
     status = os.stat(program)
-    key = [_CACHE_VERSION, program, status.st_size, status.st_mtime_ns]
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        if (known := json.loads(memo.read_bytes()))["key"] == key:
-            return frozenset(known["encoders"])
-    names = re.findall(r"^ [VAS][A-Z.]{5} ([\w-]+)", ask("-encoders"), re.MULTILINE)
-    with suppress(OSError):
-        memo.parent.mkdir(parents=True, exist_ok=True)
-        memo.write_text(json.dumps({"key": key, "encoders": names}))
-    return frozenset(names)
+    return frozenset(remembered("ffmpeg-encoders", [program, status.st_size, status.st_mtime_ns], listed))
 
 
 def yield_to_requests() -> None:

@@ -118,12 +118,12 @@ class Settings:
 
 
 _FIELDS = {item.name: item for item in fields(Settings) if item.metadata}
-_VARIABLES = ("CAIN_HOME", "CAIN_CONFIG", *(f"CAIN_{name.upper()}" for name in _FIELDS))
+_VARIABLES = {"CAIN_HOME", "CAIN_CONFIG", *(f"CAIN_{name.upper()}" for name in _FIELDS)}
 _pinned: Settings | None = None
 
 
 def settings() -> Settings:
-    return _pinned or _load(tuple(os.environ.get(name, "").strip() for name in _VARIABLES))
+    return _pinned or _load(tuple((name, os.environ[name].strip()) for name in os.environ if name in _VARIABLES))
 
 
 def pin_settings() -> None:
@@ -137,8 +137,9 @@ def unknown_variables() -> list[str]:
 
 
 @lru_cache(maxsize=8)
-def _load(values: tuple[str, ...]) -> Settings:
-    home_name, config, *rest = values
+def _load(variables: tuple[tuple[str, str], ...]) -> Settings:
+    texts = {name.removeprefix("CAIN_").lower(): text for name, text in variables if text}
+    home_name, config = texts.pop("home", ""), texts.pop("config", "")
     if not home_name:
         from platformdirs import user_data_dir
 
@@ -146,7 +147,7 @@ def _load(values: tuple[str, ...]) -> Settings:
     home = Path(home_name).expanduser().absolute()
     path = Path(config) if config else home / "cain.toml"
     given = {name: (value, f"{name} in {path}") for name, value in _read(path, bool(config)).items()}
-    given |= {name: (text, f"CAIN_{name.upper()}") for name, text in zip(_FIELDS, rest, strict=True) if text}
+    given |= {name: (text, f"CAIN_{name.upper()}") for name, text in texts.items()}
     parsed = {}
     for name, (value, where) in given.items():
         if name not in _FIELDS:

@@ -65,8 +65,11 @@ def _deliver(source: Asset | Path, given: dict[str, Any]) -> Response:
     hinted = any(name in request.headers for name in ("Downlink", "ECT")) and not order.has_context
     if hinted and kind not in PICTURES and request.range and not wanted.wishes.bandwidth:
         return _pinned(wanted.context.bandwidth.value if wanted.context.bandwidth else 10**12)
+    asked = request.query_string, *sent.values()
     try:
-        product = produce(source, wanted)
+        product = produce(
+            source, wanted, asked=asked if len(request.query_string) + sum(map(len, sent.values())) < 1000 else None
+        )
     except NothingFits as error:
         if headers.ORIGIN not in str(error):
             raise

@@ -5,32 +5,29 @@ import logging
 import os
 import socket
 import subprocess
-import threading
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from cain.web import create_app
 from cain.web._access import OPEN, is_loopback
+from cain.web._process import GRACE, Process
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
-from gunicorn.workers.gthread import ThreadWorker
 
 from cain import _vision
 from cain._engine.batches import cores
 from cain._errors import BadInput, from_os_error
+from cain._memory import keep_freed_memory
 from cain._registry import registry
-from cain._service import lanes, producing
+from cain._service import lanes
 from cain._service.logs import start_logging
 from cain._service.queue import has_broker
 from cain._service.worker import command
 from cain._settings import pin_settings, settings
 from cain._store import store, tokens
 from cain._store.workspace import Workspace
-
-_GRACE = 20  # seconds that requests under way get after SIGTERM
 
 
 class _Application(BaseApplication):  # type: ignore[misc]
@@ -49,31 +46,6 @@ class _Application(BaseApplication):  # type: ignore[misc]
 class _Logger(Logger):  # type: ignore[misc]
     def setup(self, _: object) -> None:
         self.loglevel, self.error_log.propagate = logging.WARNING, True
-
-
-class _Process(ThreadWorker):  # type: ignore[misc]
-    def accept(self, listener: Any) -> None:
-        if lanes.is_busy():  # let an idle process be first, which shares no interpreter lock with us
-            time.sleep(0.001)
-        super().accept(listener)
-
-    def handle(self, connection: Any) -> Any:
-        if not (
-            kept := super().handle(connection)
-        ):  # closing waits for the client, which the accepting thread must not
-            connection.close(graceful=True)
-        return kept
-
-    def handle_exit(self, *arguments: Any) -> None:
-        """An encode that cannot finish in time is given up while its request can still be answered."""
-        timer = threading.Timer(_GRACE - 3, producing.stopping.set)
-        timer.daemon = True
-        timer.start()
-        super().handle_exit(*arguments)
-
-    def handle_quit(self, *arguments: Any) -> None:
-        producing.stopping.set()
-        super().handle_quit(*arguments)
 
 
 class _Supervisor(Arbiter):  # type: ignore[misc]
@@ -110,6 +82,7 @@ def _in_memory() -> Workspace:
 
 def serve(host: str, port: int, no_token: bool) -> None:
     pin_settings()
+    keep_freed_memory()
     if not (is_loopback(host) or no_token or tokens.exist()):
         raise BadInput(f"serving on {host} would let anyone in; make a token with `cain tokens add`, or say --no-token")
     if _vision.is_chosen():
@@ -119,18 +92,21 @@ def serve(host: str, port: int, no_token: bool) -> None:
     store().blobs.check()
     store().workspace.sweep()
     store().database.close()
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise from_os_error(error, f"listen on {host}:{port}") from None
+    if hasattr(socket, "TCP_DEFER_ACCEPT"):  # so that a connection comes with its request
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
     start_logging()
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": settings().processes or cores(),
-        "worker_class": _Process,
+        "worker_class": Process,
         "threads": lanes.THREADS,
-        "graceful_timeout": _GRACE,
+        "graceful_timeout": GRACE,
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,  # touched at every event
         "logger_class": _Logger,
         "control_socket_disable": True,

@@ -71,6 +71,10 @@ def count_result(response: Response, cached: bool) -> Response:
     return response
 
 
+def count_shed() -> None:
+    _REQUESTS.labels("shed", "GET", 503).inc()
+
+
 def _begin() -> None:
     given = request.headers.get("X-Request-ID", "")
     request_id.set(given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else secrets.token_hex(8))

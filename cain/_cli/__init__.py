@@ -1,29 +1,44 @@
 """The command line. Each command imports its heavy libraries only when it runs."""
 
+import gc
 import os
 import signal
 import sys
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from cain import __version__
-from cain._cli import adapting, catalogue, domains, labels, moving, operating, regions, searching, timeline
 from cain._errors import CainError, is_disk_full, printable
 
+_MODULES = ("adapting", "catalogue", "domains", "labels", "moving", "operating", "regions", "searching", "timeline")
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+
+class _Commands(click.Group):
+    """Loads only as many modules as it takes to find a command."""
+
+    def _load(self, name: str | None) -> None:
+        for module in (module for module in _MODULES if name not in self.commands):
+            for command in import_module(f"{__name__}.{module}").COMMANDS:
+                self.add_command(command)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        self._load(name)
+        return super().get_command(context, name)
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        self._load(None)
+        return super().list_commands(context)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="cain")
 def cli() -> None:
     """Adapt pictures, video and sound to the device, network and person that will receive them.
 
     Exit codes: 2 for bad input, 3 when nothing can fit, 1 for any other failure.
     """
-
-
-for module in (adapting, catalogue, domains, labels, moving, operating, regions, searching, timeline):
-    for command in module.COMMANDS:
-        cli.add_command(command)
 
 
 def _fail(message: str, code: int) -> NoReturn:
@@ -36,6 +51,7 @@ def main() -> NoReturn:
         signal.signal(number, signal.default_int_handler)
     # Our matrices are small and our work is parallel already, so BLAS's threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     try:
         sys.exit(cli.main(prog_name="cain", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -52,3 +68,5 @@ def main() -> NoReturn:
             raise
         hint = "" if is_disk_full(error) else " (PYTHONDEVMODE=1 shows where)"
         _fail(f"{type(error).__name__}: {error}{hint}", 1)
+    finally:
+        gc.freeze()  # else leaving searches them all

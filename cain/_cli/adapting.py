@@ -9,8 +9,7 @@ from typing import Any
 import click
 
 import cain
-from cain._cli.searching import region_options
-from cain._cli.showing import json_option, print_json, print_report, print_table, progress_bar
+from cain._cli.showing import json_option, print_json, print_report, print_table, progress_bar, region_options
 from cain._errors import printable
 from cain._model.wishes import OPTIONS
 

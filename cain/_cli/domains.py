@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cain._cli.searching import region_options
-from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, region_options, vision_option
 from cain._errors import BadInput, printable
 from cain._quantities import parse_time
 

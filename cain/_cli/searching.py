@@ -1,6 +1,6 @@
 """`cain index`, `search` and `compare`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,20 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cain
-from cain._cli.showing import json_option, print_json, print_table, progress_bar, vision_option
+from cain._cli.showing import json_option, print_json, print_table, progress_bar, region_options, vision_option
 from cain._errors import printable
 
 if TYPE_CHECKING:
     from cain._search.searching import Match
 
 _PATH = click.Path(path_type=Path)
-
-
-def region_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    command = click.option("--region", metavar="X,Y,W,H", help="Describe only this box.")(command)
-    return click.option("--mask", metavar="PNG", type=_PATH, help="Describe only what is white in this picture.")(
-        command
-    )
 
 
 @click.command()

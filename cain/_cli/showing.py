@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
 
 vision_option = click.option("--vision/--no-vision", default=None, help="Use the learned model (default: CAIN_VISION).")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+def region_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    command = click.option("--region", metavar="X,Y,W,H", help="Describe only this box.")(command)
+    return click.option(
+        "--mask", metavar="PNG", type=click.Path(path_type=Path), help="Describe only what is white in this picture."
+    )(command)
 
 
 def print_json(document: Any, compact: str = "") -> None:

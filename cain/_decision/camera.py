@@ -3,7 +3,6 @@
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from statistics import fmean, median_low
 
 from cain._decision.focus import placed
 from cain._model.attention import Attention
@@ -29,6 +28,8 @@ def pan_of(attention: Attention, size: tuple[int, int], area: Box) -> Pan:
 
 
 def _steadied(wanted: Sequence[int], slack: float) -> list[int]:
+    from statistics import fmean, median_low
+
     def near(values: Sequence[float], n: int, reach: int) -> list[float]:
         return [values[min(max(at, 0), len(values) - 1)] for at in range(n - reach, n + reach + 1)]
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from statistics import geometric_mean
 
 from cain._decision.plain import Decision, nearest
 from cain._errors import NothingFits
@@ -30,6 +29,8 @@ def following_link(decision: Decision, cats: Sequence[Capabilities]) -> Decision
     ]
     rates = [rate for time, rate in schedule if time < (goal.duration or float("inf"))]
     # The picture's size suits a usual interval, and is still watchable in the worst.
+    from statistics import geometric_mean
+
     usual = Limit("bit_rate", "<=", int(min(geometric_mean(rates), 2.5 * min(rates))), "network condition")
     with suppress(NothingFits):
         chosen = [replace(cat, adaptations=tuple(a for a in able if a.cat == cat.name)) for cat in cats]

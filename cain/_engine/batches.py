@@ -11,6 +11,7 @@ from cain._decision import Request
 from cain._engine.delivering import adapt_file, is_folder
 from cain._engine.running import Progress
 from cain._errors import BadInput, CainError, Cancelled, from_os_error
+from cain._memory import keep_freed_memory
 from cain._model.report import Report
 from cain._registry import registry
 
@@ -48,6 +49,7 @@ def adapt_all(
     if not places:
         raise BadInput(f"{', '.join(map(str, sources))} holds no files")
     names, done, stopped = _Names(places), dict.fromkeys(places, 0.0), threading.Event()
+    keep_freed_memory()
     registry()  # read once, before the threads race to
 
     def one(source: Path) -> Outcome:

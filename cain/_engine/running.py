@@ -1,6 +1,5 @@
 """Run a plan's steps, and hold each tool to what it was asked for."""
 
-import ctypes
 import tempfile
 import threading
 import time
@@ -147,6 +146,8 @@ class Runner:
                 self._abandoned = True
                 thread.join(0.5)  # one that reports progress now stops, and ends its processes
             if thread.is_alive():
+                import ctypes
+
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(
                     ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
                 )

@@ -26,7 +26,7 @@ _UPRIGHT = {
 }
 # Cheap reductions stop this far above the wanted size, and Lanczos does the rest.
 _MARGIN = 1.5
-_slightly: Callable[[Image.Image, Size], Image.Image] | None = None
+_shrunk: Callable[[Image.Image, Size], Image.Image] | None = None
 
 
 def shown_for(milliseconds: float) -> float:
@@ -70,29 +70,33 @@ def read_frames(path: Path, media: Media, size: Size, crop: Box | None = None, p
 
 
 def use_opencv() -> None:
-    """For a process that lives long enough to repay the import.
+    """For a process that lives long enough to repay the import."""
+    global _shrunk
+    from cain._pictures.shrinking import shrunk
 
-    Its cubic filter is several times faster than Lanczos, and as good where a picture shrinks only slightly.
-    """
-    global _slightly
-    import cv2
-    import numpy as np
+    _shrunk = shrunk
 
-    cv2.setNumThreads(1)
 
-    def cubic(image: Image.Image, size: Size) -> Image.Image:
-        return Image.fromarray(cv2.resize(np.asarray(image), size, interpolation=cv2.INTER_CUBIC))
+def often_resized(image: Image.Image) -> Image.Image:
+    """For one that no longer changes: its pixels are kept in the form that OpenCV reads."""
+    if _shrunk:
+        import numpy as np
 
-    _slightly = cubic
+        vars(image)["_array"] = np.asarray(image)
+    return image
 
 
 def resized(image: Image.Image, size: Size, area: Area | None = None) -> Image.Image:
     area = area or (0, 0, *image.size)
     if all(edge == int(edge) for edge in area) and size == (area[2] - area[0], area[3] - area[1]):
         return image if size == image.size else image.crop(area)
-    slight = all(1 <= given / wanted <= 1.25 for given, wanted in zip(image.size, size, strict=True))
-    if _slightly and slight and area == (0, 0, *image.size) and image.mode in ("L", "RGB"):
-        return _slightly(image, size)
+    modest = all(1 <= given / wanted <= 2 * _MARGIN for given, wanted in zip(image.size, size, strict=True))
+    # A JPEG's reduction may end within its last pixel.
+    whole = area[:2] == (0, 0) and all(
+        0 <= side - edge < side / 1000 for side, edge in zip(image.size, area[2:], strict=True)
+    )
+    if _shrunk and modest and whole and image.mode in ("L", "RGB"):
+        return _shrunk(image, size)
     return image.resize(size, Image.Resampling.LANCZOS, area, reducing_gap=2 * _MARGIN)
 
 

@@ -33,7 +33,6 @@ _FORMATS = {
     "qoi": (rb"qoif", "Qoi"),
     "pcx": (rb"\x0a[\0\2\3\5]\x01[\1\2\4\x08]", "Pcx"),
 }
-_SIGNATURES = [(name, re.compile(pattern, re.S)) for name, (pattern, _) in _FORMATS.items()]
 DAMAGE = (
     OSError,
     SyntaxError,
@@ -48,7 +47,7 @@ DAMAGE = (
 
 
 def picture_format(head: bytes) -> str | None:
-    return next((name for name, signature in _SIGNATURES if signature.match(head)), None)
+    return next((name for name, (signature, _) in _FORMATS.items() if re.match(signature, head, re.S)), None)
 
 
 def pillow_format(container: str) -> str:

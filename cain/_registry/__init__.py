@@ -1,6 +1,7 @@
 """The registered tools. Their capabilities are read without importing their code."""
 
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
@@ -13,6 +14,7 @@ from cain._documents.capabilities import read_capabilities
 from cain._documents.text import read_document
 from cain._errors import BadInput, CainError
 from cain._extras import lacking
+from cain._memo import remembered
 from cain._model.capabilities import Capabilities
 from cain._settings import settings
 
@@ -64,22 +66,34 @@ def _installed_tool(module: str) -> Tool:
     )
 
 
+def _entry_points() -> list[tuple[str, str]]:
+    """Names and modules. Installing or removing a package changes the time of the folder that holds it."""
+
+    def listed() -> list[tuple[str, str]]:
+        from importlib.metadata import entry_points
+
+        return [(entry.name, entry.module) for entry in entry_points(group=GROUP)]
+
+    folders = [
+        [folder, os.stat(folder).st_mtime_ns] for folder in map(os.path.abspath, sys.path) if os.path.exists(folder)
+    ]
+    return remembered("entry-points", folders, listed)
+
+
 @cache
 def installed() -> Registry:
-    from importlib.metadata import entry_points
-
     tools: dict[str, Tool] = {}
     broken = {}
-    for entry in sorted(entry_points(group=GROUP), key=lambda e: (not e.module.startswith(f"{GROUP}."), e.name)):
+    for entry, module in sorted(_entry_points(), key=lambda pair: (not pair[1].startswith(f"{GROUP}."), pair[0])):
         try:
-            tool = _installed_tool(entry.module)
+            tool = _installed_tool(module)
         except CainError as error:
-            broken[entry.name] = str(error)
+            broken[entry] = str(error)
             continue
         if (needs := tool.capabilities.needs) and (why := lacking(needs.removeprefix("extra:"))):
             ABSENT[tool.capabilities.name] = why
         elif (name := tool.capabilities.name) in tools:
-            broken[entry.module] = f"the name {name} is taken by {tools[name].location}"
+            broken[module] = f"the name {name} is taken by {tools[name].location}"
         else:
             tools[name] = tool
     return Registry(dict(sorted(tools.items())), broken)

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from collections.abc import Hashable
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -10,11 +11,12 @@ import cain
 from cain._decision import Decision, Request
 from cain._engine.adapting import carry_out, plan_for
 from cain._engine.delivering import name_for
+from cain._engine.source import Source
 from cain._errors import Cancelled
 from cain._model.media import PICTURES, Audio, Media, Subtitle, Visual
 from cain._model.report import Report, stated
 from cain._registry import Registry, registry
-from cain._service.lanes import LANES
+from cain._service.lanes import LANES, unpaused
 from cain._service.stored import source_of
 from cain._store import results, store
 from cain._store.assets import Asset, digest_of
@@ -22,6 +24,8 @@ from cain._store.assets import Asset, digest_of
 _REPLACED = ("action", "steps", "streams", "output", "distance")
 _EXTENDED = ("reasons", "unmet", "rejected")
 _AFTER_FAILURE = 60  # seconds until the tool that failed is tried again
+_PLANS = 2000
+_plans: dict[Hashable, tuple[Registry, Decision, str]] = {}
 stopping = threading.Event()
 
 
@@ -50,12 +54,13 @@ def lane_of(plan: Report) -> str:
     return "pictures" if {plan.source.kind, plan.description.kind} <= PICTURES else "timed"
 
 
-def produce(source: Asset | Path, request: Request, cache: bool = True) -> Product:
+def produce(source: Asset | Path, request: Request, cache: bool = True, asked: Hashable = None) -> Product:
+    """`asked` is all that the request was made from, if the caller can say so cheaply."""
     tools, asset = registry(), source if isinstance(source, Asset) else None
     given = source_of(source, request.wishes.page)
-    decision = plan_for(given, request, tools, _tick)
-    plan = decision.report
     identity = asset.id if asset else digest_of(given.file) if cache else ""
+    decision, key = _decided(given, identity, request, tools, asset and asked)
+    plan = decision.report
 
     def product(result: results.Result, cached: bool) -> Product:
         output = result.changes["output"]
@@ -65,10 +70,10 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
     if asset and not plan.steps and plan.description == plan.source:
         name, size = name_for(Path(asset.name), plan.source), plan.source.bytes or 0
         return Product(given.file.open("rb"), size, plan.source.mime, name, identity, True, plan, {})
-    key, lane = _key(identity, decision, tools), LANES[lane_of(plan)]
+    lane, workspace = LANES[lane_of(plan)], store().workspace
     if cache and (result := results.find(key)):
         return product(result, True)
-    with lane.entered(), store().workspace.folder() as folder, store().workspace.lock(key if cache else folder.name):
+    with lane.entered(), workspace.folder(reused=cache) as folder, workspace.lock(key if cache else folder.name):
         if cache and (result := results.find(key)):
             return product(result, True)
         with lane.working:
@@ -80,7 +85,27 @@ def produce(source: Asset | Path, request: Request, cache: bool = True) -> Produ
         return product(results.add(key, asset.id if asset else None, made, changes, life), False)
 
 
+def _decided(source: Source, identity: str, request: Request, tools: Registry, asked: Hashable) -> tuple[Decision, str]:
+    """With its result's key. Deciding takes longer than sending a cached picture, so recent plans are kept."""
+    known = _plans.get((identity, asked)) if asked else None
+    if known and known[0] == tools:
+        return known[1:]
+    decision = plan_for(source, request, tools, _tick)
+    key = _key(identity, decision, tools)
+    # A supplied description may change, and with it a focus or a text.
+    if (
+        asked
+        and lane_of(decision.report) == "pictures"
+        and not (decision.could_focus or decision.goal.request.attention)
+    ):
+        if len(_plans) >= _PLANS:
+            _plans.clear()
+        _plans[identity, asked] = tools, decision, key
+    return decision, key
+
+
 def _tick(_: float) -> None:
+    unpaused.wait()
     if stopping.is_set():
         raise Cancelled("the server is stopping")
 

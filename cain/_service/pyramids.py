@@ -1,13 +1,17 @@
 """Stored reductions of a picture, so that a new size does not decode the original."""
 
+import threading
+from functools import lru_cache
 from pathlib import Path
 
 from cain._decision.geometry import within
 from cain._engine.source import Start
 from cain._engine.stand_ins import restarted
+from cain._formats.table import RAW
 from cain._model.media import Media
+from cain._model.raw import Frame, Raw
 from cain._model.report import Step
-from cain._pictures.decoding import read_frames, resized
+from cain._pictures.decoding import often_resized, read_frames, resized
 from cain._pictures.opening import pillow_format
 from cain._pictures.tags import credits_of, exif_for
 from cain._registry import Registry
@@ -18,8 +22,12 @@ from cain._store.assets import Asset, folder_of
 _SIDES = (4096, 2048, 1448, 1024, 861, 724, 609, 512, 431, 362, 304, 256, 128)
 _AT_ONCE = 1024  # the levels up to this are built together
 _VERSION = 1
+_RECENT_PIXELS = 12_000_000  # at 7 bytes each
+_recent: dict[tuple[str, tuple[int, int]], Raw] = {}
+_lock = threading.Lock()
 
 
+@lru_cache(maxsize=1024)
 def _levels(media: Media) -> list[tuple[int, int]]:
     """Largest first, and each at most half the original's side, or it would save little."""
     visual = media.visual
@@ -44,12 +52,32 @@ def reduced_start(asset: Asset, tools: Registry, media: Media, steps: tuple[Step
     """The smallest level that has all the pixels which the first step needs, in the original's place."""
     if (steps[-1].params.quality or 0) > 85:
         return None
-    found = restarted(media, steps, _levels(media)[::-1], _format(media), tools.tools[steps[0].cat].capabilities)
+    cat = tools.tools[steps[0].cat].capabilities
+    found = restarted(media, steps, _levels(media)[::-1], _format(media), cat)
     if not found:
         return None
     level = found[0].visual
     assert level and level.width and level.height
-    return Start(_level(asset, (level.width, level.height)), *found)
+    size = level.width, level.height
+    ours = all(tools.tools[step.cat].origin == "built in" for step in steps)  # another's tool might draw on the frame
+    if ours and max(size) <= _AT_ONCE and (raw := restarted(media, steps, [size], RAW, cat)):
+        return Start(_decoded(asset, size, found[0]), *raw)
+    return Start(_level(asset, size), *found)
+
+
+def _decoded(asset: Asset, size: tuple[int, int], level: Media) -> Raw:
+    """The small levels that were used last stay in memory, since decoding one is a third of a request's work."""
+    with _lock:
+        if found := _recent.pop(key := (asset.id, size), None):
+            return _recent.setdefault(key, found)
+    (frame,) = read_frames(path := _level(asset, size), level, size)
+    shared = often_resized(frame.image)
+    found = Raw(lambda: iter([Frame(shared)]), tags=credits_of(path, level.format))
+    with _lock:
+        _recent[key] = found
+        while sum(width * height for _, (width, height) in _recent) > _RECENT_PIXELS:
+            del _recent[next(iter(_recent))]
+    return found
 
 
 def _level(asset: Asset, size: tuple[int, int]) -> Path:

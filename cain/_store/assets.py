@@ -16,12 +16,12 @@ from cain._model.media import PICTURES, Media
 from cain._probe import probe
 from cain._store import store, tables
 from cain._store.blobs import Spans
-from cain._store.database import Row
+from cain._store.database import Row, frequent
 
 _TABLE = tables.assets
 _FIELDS = (_TABLE.c.id, _TABLE.c.name, _TABLE.c.created, _TABLE.c.description)
-_ONE = sa.select(*_FIELDS).where(_TABLE.c.id == sa.bindparam("id"))
-_SUPPLIED = sa.select(_TABLE.c.supplied).where(_TABLE.c.id == sa.bindparam("id"))
+_ONE = frequent(sa.select(*_FIELDS).where(_TABLE.c.id == sa.bindparam("id")))
+_SUPPLIED = frequent(sa.select(_TABLE.c.supplied).where(_TABLE.c.id == sa.bindparam("id")))
 
 
 class Asset(NamedTuple):

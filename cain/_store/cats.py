@@ -6,10 +6,10 @@ import sqlalchemy as sa
 
 from cain._errors import NotFound
 from cain._store import store, tables
-from cain._store.database import Row
+from cain._store.database import Row, frequent
 
 _TABLE = tables.cats
-_ALL = sa.select(_TABLE).order_by(_TABLE.c.name)
+_ALL = frequent(sa.select(_TABLE).order_by(_TABLE.c.name))
 
 
 def listed() -> Sequence[Row]:

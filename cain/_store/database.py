@@ -15,6 +15,11 @@ _MIGRATIONS = Path(__file__).parent / "migrations"
 REVISIONS = sorted(path.name[1:5] for path in _MIGRATIONS.glob("versions/r*.py"))
 
 
+def frequent(query: sa.Select[*tuple[Any, ...]]) -> sa.Executable:
+    """Mark a constant query of plain values that most requests run, so that a database may prepare it."""
+    return query.execution_options(frequent=True)
+
+
 class Database(ABC):
     engine: sa.Engine
     troubled = 0.0  # until when this process cannot vouch that others could reach it

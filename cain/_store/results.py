@@ -1,5 +1,6 @@
 """The cache of results. Past its size, the least recently used go."""
 
+import hashlib
 import json
 import secrets
 import time
@@ -12,10 +13,11 @@ import sqlalchemy as sa
 from cain._errors import DiskFull, Unavailable
 from cain._settings import settings
 from cain._store import store, tables
-from cain._store.assets import digest_of, folder_of
+from cain._store.assets import folder_of
+from cain._store.database import frequent
 
 _TABLE = tables.results
-_ONE = sa.select(_TABLE).where(_TABLE.c.key == sa.bindparam("key"))
+_ONE = frequent(sa.select(_TABLE).where(_TABLE.c.key == sa.bindparam("key")))
 _INSERT, _REMOVE = _TABLE.insert(), _TABLE.delete().where(_TABLE.c.key == sa.bindparam("key")).returning(_TABLE.c.blob)
 _FRESH = 60  # seconds within which a further use is not written down
 _added = 0.0  # by this process since it last counted, as a share of the cache
@@ -51,8 +53,13 @@ def find(key: str) -> Result | None:
 def add(key: str, asset: str | None, path: Path, changes: dict[str, Any], life: float | None) -> Result:
     """The result is good even if it cannot be kept."""
     global _added
-    kept, size, limit = store(), path.stat().st_size, settings().cache_bytes
-    result = Result(path.open("rb"), digest_of(path), size, changes)
+    kept, file, limit = store(), path.open("rb"), settings().cache_bytes
+    digest, size = hashlib.sha256(), 0
+    while piece := file.read(2**16):
+        digest.update(piece)
+        size += len(piece)
+    file.seek(0)
+    result = Result(file, digest.hexdigest(), size, changes)
     if size > limit:
         return result
     blob = f"{folder_of(asset) + '/results' if asset else 'results'}/{secrets.token_hex(16)}"

@@ -2,12 +2,15 @@
 
 import sqlite3
 import threading
+from collections import namedtuple
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import sqlite
 
 from cain._errors import DiskFull, Unavailable
 from cain._store.database import Database, Row
@@ -38,7 +41,11 @@ class Sqlite(Database):
 
     def rows(self, query: sa.Executable, **values: Any) -> Sequence[Row]:
         with _translated():
-            return self._connection().execute(query, values).all()
+            if not query.get_execution_options().get("frequent"):
+                return self._connection().execute(query, values).all()
+            text, defaults, row = _prepared(query)
+            driver: Any = self._connection().connection.driver_connection
+            return [row(*found) for found in driver.execute(text, defaults | values)]
 
     def writing(self, durable: bool = True, alone: str = "") -> AbstractContextManager[sa.Connection]:
         """Every writer is alone."""
@@ -59,6 +66,13 @@ class Sqlite(Database):
                 driver.commit()
             finally:
                 driver.rollback()
+
+
+@cache
+def _prepared(query: Any) -> tuple[str, dict[str, Any], Any]:
+    """For the driver itself, which answers in a tenth of the time that SQLAlchemy takes."""
+    compiled = query.compile(dialect=sqlite.dialect(paramstyle="named"))
+    return str(compiled), compiled.params, namedtuple("Row", query.selected_columns.keys())
 
 
 def _prepare(connection: Any, _: object) -> None:

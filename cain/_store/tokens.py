@@ -15,12 +15,12 @@ import sqlalchemy as sa
 from cain._errors import BadInput, Conflict, NotFound
 from cain._settings import settings
 from cain._store import Store, store, tables
-from cain._store.database import Row
+from cain._store.database import Row, frequent
 
 RIGHTS = ("none", "read", "write", "admin")  # each includes those before it
 _TABLE = tables.tokens
-_ANY = sa.select(_TABLE.c.name).limit(1)
-_RIGHTS = sa.select(_TABLE.c.rights).where(_TABLE.c.digest == sa.bindparam("digest"))
+_ANY = frequent(sa.select(_TABLE.c.name).limit(1))
+_RIGHTS = frequent(sa.select(_TABLE.c.rights).where(_TABLE.c.digest == sa.bindparam("digest")))
 
 
 def _digest(token: str) -> str:
