@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from common import CAIN, rate, server, upload, usage
+from measuring import CAIN, rate, server, upload, usage
 
 
 def main(photos: list[Path]) -> None:

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import median_ms
+from measuring import median_ms
 from PIL import Image
 
 import cain

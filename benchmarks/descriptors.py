@@ -7,7 +7,7 @@ from functools import partial
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from common import median_ms
+from measuring import median_ms
 from PIL import Image
 
 from cain._search.describing import EXTRACTORS, SHAPES

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from common import median_ms
+from measuring import median_ms
 from PIL import Image
 
 import cain

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from common import CAIN, rate, server, upload, usage
+from measuring import CAIN, rate, server, upload, usage
 from PIL import Image, ImageOps
 
 

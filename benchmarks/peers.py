@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import av
-from common import CAIN, ffmpeg, post, rate, run, server, ssim, upload
+from measuring import CAIN, ffmpeg, post, rate, run, server, ssim, upload
 from PIL import Image, ImageOps
 
 

@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from common import median_ms
+from measuring import median_ms
 from PIL import Image
 
 import cain

@@ -13,7 +13,7 @@ from pathlib import Path
 import costs
 import overload
 import peers
-from common import ffmpeg, make_photo
+from measuring import ffmpeg, make_photo
 from PIL import Image, ImageDraw
 
 HERE = Path(__file__).parent

@@ -8,7 +8,7 @@ from pathlib import Path
 import av
 import numpy as np
 from cain.descriptors._interpolation import interpolated
-from common import ffmpeg
+from measuring import ffmpeg
 
 import cain
 from cain._engine.requests import own_request

@@ -9,7 +9,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line and the server set it
 
-from common import median_ms
+from measuring import median_ms
 from PIL import Image
 
 import cain
