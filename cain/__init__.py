@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from cain._errors import BadInput, CainError, NothingFits
 
 if TYPE_CHECKING:
-    from cain._api import adapt, describe, plan, transform
-    from cain._labels_api import label
+    from cain._api.adapting import adapt, describe, plan, transform
+    from cain._api.labels import label
+    from cain._api.regions import regions, tracks
+    from cain._api.search import compare, extract, index, search
+    from cain._api.timeline import shots, stream
     from cain._model.media import Media
     from cain._model.report import Report
-    from cain._regions_api import regions, tracks
-    from cain._search_api import compare, extract, index, search
-    from cain._timeline_api import shots, stream
 
 __version__ = "0.1.0"
 __all__ = [
@@ -42,11 +42,11 @@ __all__ = [
 
 # Loaded on first use, so that `cain --help` imports no media library.
 _HOMES = {
-    **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api"),
-    **dict.fromkeys(("compare", "extract", "index", "search"), "_search_api"),
-    **dict.fromkeys(("shots", "stream"), "_timeline_api"),
-    "label": "_labels_api",
-    **dict.fromkeys(("regions", "tracks"), "_regions_api"),
+    **dict.fromkeys(("adapt", "describe", "plan", "transform"), "_api.adapting"),
+    **dict.fromkeys(("compare", "extract", "index", "search"), "_api.search"),
+    **dict.fromkeys(("shots", "stream"), "_api.timeline"),
+    "label": "_api.labels",
+    **dict.fromkeys(("regions", "tracks"), "_api.regions"),
     "Media": "_model.media",
     "Report": "_model.report",
 }

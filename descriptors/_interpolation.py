@@ -1,4 +1,4 @@
-"""Frames between frames, after Sugiyama, Aoki and Hangai: motion compensation that is centred on the new frame.
+"""Frames between frames, after Sugiyama and others: motion compensation that is centred on the new frame.
 
 Their block search is replaced by candidates from optical flow; their normalised SAD chooses among those.
 """

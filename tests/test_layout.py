@@ -8,7 +8,7 @@ import pytest
 from making import ROOT
 
 import cain
-from cain._api import Options
+from cain._api.adapting import Options
 from cain._model.wishes import OPTIONS
 from cain._registry import registry
 

@@ -7,11 +7,14 @@ import subprocess
 import sys
 from dataclasses import fields
 
+import click
 import making
 import pytest
 from making import ROOT
 
+from cain._cli import cli
 from cain._devices import devices
+from cain._documents.capabilities import read_capabilities
 from cain._model.wishes import OPTIONS
 from cain._settings import Settings
 
@@ -28,7 +31,35 @@ def shown(default):
     return f"{default:,.0f}" if isinstance(default, int | float) else default or ""
 
 
+def commands(group, path="cain"):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        if getattr(command, "invoke_without_command", True):
+            arguments = [p.make_metavar(context) for p in command.params if isinstance(p, click.Argument)]
+            own = [p for p in command.params if isinstance(p, click.Option) and not p.hidden]
+            shared = OPTIONS.keys() if OPTIONS.keys() <= {p.name for p in own} else ()
+            flags = [f"`{max(p.opts, key=len)}`" for p in own if p.name not in shared]
+            flags += ["and [those below](#options)"] * bool(shared)
+            yield [f"`{' '.join([path, name, *arguments])}`", " ".join(command.help.split()), " ".join(flags)]
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{path} {name}")
+
+
+def tool(path):
+    cat = read_capabilities(path.read_bytes(), path.name, lambda _: True)
+    reads = dict.fromkeys(kind for part in (*cat.adaptations, *cat.finds) for kind in part.kinds)
+    makes = dict.fromkeys(form for each in cat.adaptations for form in each.forms or [each.kind])
+    finds = [method for part in cat.finds for method in part.methods]
+    return [f"`{cat.name}`", cat.category, cat.summary, *map(", ".join, (reads, makes, finds)), cat.needs or ""]
+
+
 TABLES = {
+    "commands": table(["Command", "Does", "Options"], list(commands(cli))),
+    "tools": table(
+        ["Tool", "Category", "Does", "Reads", "Makes", "Finds", "Needs"],
+        [tool(path) for path in sorted(ROOT.glob("cats/*/capabilities.xml"))],
+    ),
     "options": table(
         ["Option", "Meaning"],
         [[f"`--{o.name.replace('_', '-')} {o.metavar}".strip() + "`", o.meaning] for o in OPTIONS.values()],
@@ -51,10 +82,21 @@ def test_the_reference_tables_are_the_codes(name):
     assert page.read_text() == text
 
 
-def test_links_lead_somewhere():
-    links = [(p, link) for p in PAGES for link in re.findall(r"\]\(([^)#:]+)(?:#[\w-]+)?\)", p.read_text())]
-    assert len(links) > 5
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere_and_to_every_page():
+    found = [(page, re.findall(r"\]\(([^)#:]*)(?:#([\w-]+))?\)", page.read_text())) for page in PAGES]
+    links = {((page.parent / name).resolve() if name else page, at) for page, pairs in found for name, at in pairs}
+    assert [(page, at) for page, at in links if not page.exists() or (at and at not in anchors(page))] == []
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+
+
+def test_the_architecture_names_files_that_exist():
+    paths = re.findall(r"`(\w+/[\w/.]*)`", (ROOT / "docs/architecture.md").read_text())
+    assert [path for path in paths if not (ROOT / path).exists()] == [] != paths
 
 
 @pytest.fixture(scope="module")
@@ -65,12 +107,20 @@ def demo(tmp_path_factory):
 
 def test_the_python_example_runs(tmp_path, demo):
     (tmp_path / "demo").symlink_to(demo)
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.S)
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/adapting.md").read_text(), re.S)
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "small/sample.jpg").stat().st_size <= 20_000
 
 
-@pytest.mark.parametrize("page", ["jpeg2000", "labels", "objects", "regions", "streaming", "transmoding"])
+def test_the_readmes_example_prints_what_it_shows(tmp_path, demo):
+    (tmp_path / "demo").symlink_to(demo)
+    command, shown = re.search(r"\$ cain (adapt .*?)\n(.*?)…", PAGES[0].read_text(), re.S).groups()
+    printed = making.cain(*shlex.split(command), cwd=tmp_path).stdout
+    shown, printed = (re.sub(r"[\d.]+ k\w+", "", text).split() for text in (shown, printed))  # sizes vary by machine
+    assert printed[: len(shown)] == shown
+
+
+@pytest.mark.parametrize("page", [page.stem for page in PAGES[1:] if "```sh" in page.read_text()])
 def test_a_guides_commands_run(tmp_path, demo, page, monkeypatch):
     monkeypatch.setenv("CAIN_HOME", str(tmp_path / "home"))
     (tmp_path / "demo").symlink_to(demo)

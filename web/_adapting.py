@@ -14,8 +14,8 @@ from flask import Response, jsonify, request, url_for
 
 from cain._documents.text import read_document, syntax_of
 from cain._engine.adapting import plan_for
+from cain._engine.inputs import read_description
 from cain._engine.source import Source
-from cain._engine.sources import read_description
 from cain._probe import head_of
 from cain._registry import registry
 from cain._service.producing import produce

@@ -21,7 +21,7 @@ routes = APIBlueprint("regions", __name__, url_prefix="/v1/assets")
 @schemas.answers(routes, {200: schemas.json_or_xml("The regions", schemas.Regions)})
 def find_regions(identity: str, **_: Any) -> Response:
     """Find a stored picture's regions of interest, or a video's tracks. They are kept with it."""
-    from cain._regions_api import regions_of, tracks_of
+    from cain._api.regions import regions_of, tracks_of
 
     given, source = fields(), source_of(assets.find(identity))
     method, domain, window, tracker = (take_text(given, name) for name in ("method", "domain", "window", "tracker"))

@@ -17,9 +17,9 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 
 from cain import _vision
+from cain._allocator import keep_freed_memory
 from cain._engine.batches import cores
 from cain._errors import BadInput, from_os_error
-from cain._memory import keep_freed_memory
 from cain._registry import registry
 from cain._service import lanes
 from cain._service.logs import start_logging

@@ -12,7 +12,7 @@ import click
 from cain import __version__
 from cain._errors import CainError, is_disk_full, printable
 
-_MODULES = ("adapting", "catalogue", "domains", "labels", "moving", "operating", "regions", "searching", "timeline")
+_MODULES = ("adapting", "archiving", "catalogue", "domains", "labels", "operating", "regions", "searching", "timeline")
 
 
 class _Commands(click.Group):

@@ -1,4 +1,4 @@
-"""`cain adapt`, `plan` and `describe`."""
+"""`cain adapt`, `plan`, `describe`, `transform` and `demo`."""
 
 import os
 import sys
@@ -107,7 +107,7 @@ def describe(
     from dataclasses import asdict
 
     from cain._engine.bitstreams import describe_bitstream
-    from cain._engine.sources import read_sources
+    from cain._engine.inputs import read_sources
 
     if gbsd:
         if descriptors or mask or region or as_json:

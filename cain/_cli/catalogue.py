@@ -1,4 +1,4 @@
-"""`cain devices` and `cain cats`."""
+"""`cain devices`, `cats` and `models`."""
 
 import os
 import shlex

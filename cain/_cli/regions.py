@@ -76,7 +76,7 @@ def _picture(
     from cain._regions import drawing
 
     if overlay:
-        drawn = drawing.overlay(Source(found.media, source).picture(1600), found.regions, found._size[0])
+        drawn = drawing.overlay(Source(found.media, source).picture(1600), found.regions, found.media._size[0])
         save_picture(drawn, output_for(source, overlay, len(sources), "jpg"), sources)
     if masks:
         save_picture(Image.fromarray(found.mask()).convert("L"), masks / f"{source.stem}.png", sources)

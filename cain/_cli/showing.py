@@ -71,7 +71,8 @@ def print_report(report: "Report") -> None:
         print_table(unmet, ("Not met", "Why"))
     if report.rejected and report.steps:
         click.echo()
-        print_table(report.rejected, ("Not used", "Why"))
+        alike = {why: [cat for cat, same in report.rejected if same == why] for _, why in report.rejected}
+        print_table([(why, ", ".join(cats)) for why, cats in alike.items()], ("Why not", "Tools"))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from cain._decision.options import Candidate
 from cain._decision.original import format_words
 from cain._decision.search import Search
 from cain._formats.languages import language_of
-from cain._formats.table import codec_named
+from cain._formats.table import RAW, codec_named
 from cain._model.attention import Attention
 from cain._model.capabilities import Capabilities
 from cain._model.media import PICTURES, Media
@@ -219,9 +219,16 @@ def _why(search: Search, cat: Capabilities, winner: Candidate | None) -> str:
         return search.refusals[cat.name][1]
     source = search.goal.source
     objections = [adaptation.objection(source) for adaptation in cat.adaptations]
+    if source.kind == "video" and all(adaptation.is_special for adaptation in cat.adaptations):
+        makes_digests = any(adaptation.forms for adaptation in cat.adaptations)
+        return "makes digests, and none is wanted" if makes_digests else "only drops frames, which does not serve"
     if all(objections):
-        return next((why for why in objections if why and "not read" not in why), str(objections[0]))
+        chained = any(adaptation.reads(source.kind, RAW) for adaptation in cat.adaptations)
+        unread = "needs a decoder before it, and no such chain is chosen" if chained else str(objections[0])
+        return next((why for why in objections if why and "not read" not in why), unread)
     kinds = [a.kind for a, why in zip(cat.adaptations, objections, strict=True) if not why]
     if not any(kind in search.ranks for kind in kinds):
         return f"makes {' or '.join(dict.fromkeys(kinds))} of this source, which is not wanted"
+    if all(adaptation.outputs == (RAW,) for adaptation in cat.adaptations):
+        return "needs an encoder after it, and no such chain is chosen"
     return "writes no format that the receiver and the request both take"

@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import NamedTuple
 
+from cain._allocator import keep_freed_memory
 from cain._decision import Request
 from cain._engine.delivering import adapt_file, is_folder
 from cain._engine.running import Progress
 from cain._errors import BadInput, CainError, Cancelled, from_os_error
-from cain._memory import keep_freed_memory
 from cain._model.report import Report
 from cain._registry import registry
 

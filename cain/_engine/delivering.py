@@ -13,8 +13,8 @@ from PIL.Image import Image
 from cain._decision import Request
 from cain._documents.webvtt import sprite_cues
 from cain._engine.adapting import carry_out
+from cain._engine.inputs import decide_on, read_sources
 from cain._engine.running import Progress
-from cain._engine.sources import decide_on, read_sources
 from cain._errors import BadInput, from_os_error
 from cain._formats.names import format_named
 from cain._formats.table import container_named

@@ -84,9 +84,8 @@ class Source:
 
     def picture(self, side: int, goal: Goal | None = None) -> Image:
         """In RGB, at most this large. For a goal, a JPEG is decoded so that the plan need not do it again."""
-        visual = self.media.visual
-        assert visual and visual.width and visual.height
-        size = decoded = cast(tuple[int, int], within((visual.width, visual.height), side, side))
+        across, down = self.media._size
+        size = decoded = cast(tuple[int, int], within((across, down), side, side))
         if (
             goal
             and self.media.format == "jpeg"
@@ -94,7 +93,7 @@ class Source:
             and (height := goal.geometry.size[1])
         ):
             needed = max(needed_size(self.media, (width, height), goal.geometry.crop)[0], size[0])
-            drafts = ((-(-visual.width // n), -(-visual.height // n)) for n in (8, 4, 2))
+            drafts = ((-(-across // n), -(-down // n)) for n in (8, 4, 2))
             decoded = next((draft for draft in drafts if draft[0] >= needed), size)
         self._decoded[:] = [
             next(read_frames(self.file, self.media, decoded, page=goal.wishes.page if goal else 1)).image

@@ -12,11 +12,10 @@ Size = tuple[int, int]
 
 def needed_size(media: Media, size: Size, crop: Box | None) -> tuple[float, float]:
     """What the whole picture must measure, for a crop of it to give this size."""
-    given = media.visual
-    assert given and given.width and given.height
-    _, _, width, height = crop or (0, 0, given.width, given.height)
+    across, down = media._size
+    _, _, width, height = crop or (0, 0, across, down)
     spare = 1.5 if crop else 1  # a crop's edges are rounded to the reduction's pixels
-    return spare * size[0] * given.width / width, spare * size[1] * given.height / height
+    return spare * size[0] * across / width, spare * size[1] * down / height
 
 
 def restarted(

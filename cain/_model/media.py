@@ -94,6 +94,12 @@ class Media:
         return round(self.bytes * 8 / self.duration) if self.bytes and self.duration else None
 
     @property
+    def _size(self) -> tuple[int, int]:
+        """Of a picture that was probed or planned. Another tool's description may not have one."""
+        assert self.visual and self.visual.width and self.visual.height
+        return self.visual.width, self.visual.height
+
+    @property
     def _streams(self) -> int:
         single = (self.visual is not None) + (self.cover is not None)
         return single + len(self.audio) + len(self.subtitles) + self.other_streams

@@ -143,6 +143,4 @@ def _second_opinion(path: Path, media: Media) -> Image.Image:
         image: Image.Image = colour.to_image()
         if rest and (rest[0].width, rest[0].height) == image.size:
             image.putalpha(rest[0].to_image().convert("L"))
-    assert media.visual and media.visual.width and media.visual.height
-    size = (media.visual.width, media.visual.height)
-    return resized(image, size[::-1] if media.visual.orientation > 4 else size)
+    return resized(image, media._size[::-1] if media.visual and media.visual.orientation > 4 else media._size)

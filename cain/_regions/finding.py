@@ -25,8 +25,6 @@ def find(tool: Tool, query: Query, media: Media) -> Regions:
 
 
 def in_source(regions: Iterable[Region], picture: Image.Image, media: Media) -> Iterable[Region]:
-    visual = media.visual
-    assert visual and visual.width and visual.height
     for region in regions:
         x, y, w, h = region.box
         if not (0 <= x < x + w <= picture.width and 0 <= y < y + h <= picture.height and 0 <= region.score <= 1):
@@ -36,4 +34,4 @@ def in_source(regions: Iterable[Region], picture: Image.Image, media: Media) -> 
         found = Region(
             str(region.kind), max(float(region.score), 0.001), (x, y, w, h), Region.of("", 0, region.mask).mask
         )
-        yield found.scaled(picture.size, (visual.width, visual.height))
+        yield found.scaled(picture.size, media._size)

@@ -31,15 +31,9 @@ class Regions:
     regions: tuple[Region, ...]
     model: str | None = None  # the learned one, if it ran
 
-    @property
-    def _size(self) -> tuple[int, int]:
-        visual = self.media.visual
-        assert visual and visual.width and visual.height
-        return visual.width, visual.height
-
     def mask(self) -> Mask:
         """All of them, at the picture's size."""
-        whole = np.zeros(self._size[::-1], bool)
+        whole = np.zeros(self.media._size[::-1], bool)
         for region in self.regions:
             x, y, width, height = region.box
             whole[y : y + height, x : x + width] |= stretched(region.mask, (width, height))
@@ -48,7 +42,7 @@ class Regions:
     def to_dict(self) -> dict[str, Any]:
         regions = [{"kind": r.kind, "score": r.score, "box": r.box, "mask": packed(r.mask)} for r in self.regions]
         facts = {"version": VERSION, "method": self.method, "cat": self.cat, "model": self.model}
-        return facts | {"width": self._size[0], "height": self._size[1], "regions": regions}
+        return facts | {"width": self.media._size[0], "height": self.media._size[1], "regions": regions}
 
     @classmethod
     def _from_dict(cls, media: Media, stored: Mapping[str, Any]) -> "Regions":

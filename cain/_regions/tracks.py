@@ -33,12 +33,6 @@ class Tracks:
     model: str | None = None  # the learned one, if it ran
 
     @property
-    def _size(self) -> tuple[int, int]:
-        visual = self.media.visual
-        assert visual and visual.width and visual.height
-        return visual.width, visual.height
-
-    @property
     def _rate(self) -> float:
         return (self.media.visual and self.media.visual.frame_rate) or 25
 
@@ -51,13 +45,13 @@ class Tracks:
             for sighting in (s for seen in self.frames[max(0, frame - lag) : frame + 1] for s in seen):
                 recent[sighting.track].append(sighting)
             frames[frame] = tuple(
-                seen[-1]._replace(region=windowed([s.region for s in seen], window, self._size))
+                seen[-1]._replace(region=windowed([s.region for s in seen], window, self.media._size))
                 for seen in recent.values()
             )
         return replace(self, frames=tuple(frames), window=window)
 
     def mask(self, frame: int) -> Mask:
-        whole = np.zeros(self._size[::-1], bool)
+        whole = np.zeros(self.media._size[::-1], bool)
         for sighting in self.frames[frame]:
             x, y, width, height = sighting.region.box
             whole[y : y + height, x : x + width] |= Image.fromarray(sighting.region.mask).resize((width, height))
@@ -69,7 +63,7 @@ class Tracks:
 
     def containment(self, gaze: Iterable[tuple[int, float, float]]) -> float:
         """The mean share of a frame's gaze points, given as frame, x and y, that lie in its windows."""
-        points, shares, (width, height) = defaultdict(list), [], self._size
+        points, shares, (width, height) = defaultdict(list), [], self.media._size
         for frame, x, y in gaze:
             points[frame].append((x, y))
         for frame in points.keys() & range(len(self.frames)):
@@ -93,7 +87,7 @@ class Tracks:
     def to_dict(self) -> dict[str, Any]:
         tracks = [
             {"id": track[0][1].track, "kind": track[0][1].region.kind, "activity": activity}
-            | {"intensity": intensity(activity, self._size, self._rate)}
+            | {"intensity": intensity(activity, self.media._size, self._rate)}
             | {
                 "windows": [
                     {
@@ -117,7 +111,12 @@ class Tracks:
             "motion": self.motion,
             "window": self.window,
         }
-        return facts | {"width": self._size[0], "height": self._size[1], "times": self.times, "tracks": tracks}
+        return facts | {
+            "width": self.media._size[0],
+            "height": self.media._size[1],
+            "times": self.times,
+            "tracks": tracks,
+        }
 
     @classmethod
     def _from_dict(cls, media: Media, stored: Mapping[str, Any]) -> "Tracks":
@@ -151,6 +150,6 @@ class Tracks:
             add(
                 add(element, "VisualDescriptor", xsi_type="MotionActivityType"),
                 "Intensity",
-                intensity(activity, self._size, self._rate),
+                intensity(activity, self.media._size, self._rate),
             )
         return serialise(segment.getroottree().getroot())

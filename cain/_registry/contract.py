@@ -206,11 +206,10 @@ def _run(tool: Tool, case: Case, folder: Path) -> None:
 
 
 def _first_picture(result: Path | Raw, made: Media) -> Image.Image:
-    assert made.visual and made.visual.width and made.visual.height
     if isinstance(result, Raw):
         frames = list(result.frames()) if result.frames else []
     elif made.kind in PICTURES:
-        frames = list(read_frames(result, made, (made.visual.width, made.visual.height)))
+        frames = list(read_frames(result, made, made._size))
     else:
         from cain._probe.timed import open_timed
 

@@ -15,7 +15,7 @@ from cain._decision.geometry import UNBOUNDED, within
 from cain._documents.mpeg7_writer import describe_segment
 from cain._documents.text import read_document, syntax_of
 from cain._documents.xml import parse_xml, serialise
-from cain._engine.sources import read_description
+from cain._engine.inputs import read_description
 from cain._errors import BadInput
 from cain._model.media import PICTURES, Media
 from cain._pictures.colour import onto_white

@@ -56,9 +56,7 @@ def reduced_start(asset: Asset, tools: Registry, media: Media, steps: tuple[Step
     found = restarted(media, steps, _levels(media)[::-1], _format(media), cat)
     if not found:
         return None
-    level = found[0].visual
-    assert level and level.width and level.height
-    size = level.width, level.height
+    size = found[0]._size
     ours = all(tools.tools[step.cat].origin == "built in" for step in steps)  # another's tool might draw on the frame
     if ours and max(size) <= _AT_ONCE and (raw := restarted(media, steps, [size], RAW, cat)):
         return Start(_decoded(asset, size, found[0]), *raw)

@@ -43,7 +43,7 @@ def write(task: Task, path: Path, rate: Rate, progress: Callable[[float], None])
     subtitles, begins = burning_options(task), None
     rate = rate._replace(layers=task.params.layers, piece=task.params.piece)
     if task.params.schedule or _takes_regions(task):
-        from cain.cats.av_transcoder._regions import code_regions
+        from cain.cats.av_transcoder._framewise import code_regions
 
         assert target.visual
         picture = partial(_picture_and_sound, task, subtitles)

@@ -43,6 +43,15 @@ def test_each_reason_has_its_value_limit_and_origin():
     assert dict(report.rejected)["av-transcoder"] == "does not read jpeg (image)"
 
 
+def test_a_tool_that_could_take_the_source_is_not_said_to_be_unable_to_read_it():
+    why = dict(plan(FILM, ued(display=(176, 144))).rejected)
+    assert why["video-digest"] == "makes digests, and none is wanted"
+    assert why["scalable-video"] == "only drops frames, which does not serve"
+    assert why["frame-interpolator"] == "needs a decoder before it, and no such chain is chosen"
+    assert "needs an encoder" in dict(plan(PHOTO, ued(display=(176, 144))).rejected)["region-focus"]
+    assert "video-digest" not in dict(plan(FILM, ued(), as_="storyboard").rejected)
+
+
 def test_a_wish_is_cut_down_to_the_limits_and_listed():
     report = plan(PHOTO, ued(display=(176, 144)), width=800, fps=10)
     assert report.output.width == 176

@@ -11,8 +11,8 @@ from PIL import Image
 import cain
 from cain import _quantities as quantities
 from cain._documents.capabilities import read_capabilities
+from cain._engine.inputs import read_description
 from cain._engine.requests import read_context
-from cain._engine.sources import read_description
 from cain._registry import Tool, summary
 
 UED = ued({"Image": ["image/jpeg"], "Video": [f"{H264}.2.9"]}, (320, 240, 'colorCapable="false"'), 2, 500_000)

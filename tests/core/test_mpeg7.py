@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 from making import saved
 
 import cain
-from cain._engine.sources import read_description
+from cain._engine.inputs import read_description
 from cain._model.media import Audio, Media, Subtitle, Visual
 
 

@@ -133,7 +133,7 @@ def test_an_interrupted_run_resumes(folder, monkeypatch):
     monkeypatch.setattr("cain._search.indexing._BATCH", 8)
     with pytest.raises(KeyboardInterrupt):
         cain.index(folder, progress=interrupt)
-    assert (cain.index(folder).added, cain.index(folder).unchanged) == (20, 36)
+    assert (cain.index(folder).added, cain.index(folder).unchanged) == (12, 36)
 
 
 def test_the_vector_index_gives_the_exact_answer_and_is_rebuilt_if_lost(folder, tmp_path, monkeypatch):
@@ -165,6 +165,7 @@ def test_assets_stored_before_search_existed_become_searchable(tmp_path):
     with sqlite3.connect(tmp_path / "home/cain.sqlite") as connection:
         connection.executescript(
             "".join(f"DROP TABLE {name};" for name in ("pictures", "undescribed", "domains", "labels", "depictions"))
+            + "DROP INDEX ix_jobs_parent; ALTER TABLE jobs DROP parent; ALTER TABLE jobs DROP announced;"
             + "UPDATE alembic_version SET version_num='0001'"
         )
     Sqlite(tmp_path / "home/cain.sqlite")

@@ -163,14 +163,14 @@ def test_the_library_is_paged_and_searched(visit, check_access, tmp_path):
         page.get_by_role("link", name="Find similar").click()
         first = page.locator(".tile strong").first
         expect(first).to_have_text("0.png")
-        with page.expect_response("**/v1/search") as weighted:
+        with page.expect_response(lambda got: "ehd=0" in (got.request.post_data or "")) as weighted:
             page.get_by_label("Edges").press("Home")
         assert "ehd" not in weighted.value.json()["results"][0]["shares"]
         check_access(page)
         page.get_by_role("radio", name="Colour").check()
         page.locator("input[type=color]").fill("#ffff00")
         expect(first).to_have_text("5.png")
-        with page.expect_response("**/v1/search") as answer:
+        with page.expect_response(lambda got: 'name="concept"' in (got.request.post_data or "")) as answer:
             page.get_by_role("radio", name="Concept").check()
         assert "unlabelled" in answer.value.json()
 

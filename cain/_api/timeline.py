@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from cain._api import Options
+from cain._api.adapting import Options
 from cain._engine.delivering import written_whole
 from cain._engine.requests import Place, own_request
 from cain._engine.running import Progress

@@ -1,13 +1,13 @@
-"""The Python interface."""
+"""The Python interface for adapting, planning and describing."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypedDict, Unpack
 
 from cain._engine.delivering import adapt_file
+from cain._engine.inputs import decide_on, read_sources
 from cain._engine.requests import Place, own_request
 from cain._engine.running import rising
-from cain._engine.sources import decide_on, read_sources
 from cain._errors import BadInput
 from cain._model.media import Media
 from cain._model.report import Report
