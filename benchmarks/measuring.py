@@ -85,8 +85,10 @@ def server(*command: object, **variables: object) -> Iterator[tuple[str, int]]:
 
 
 def post(url: str, photo: Path) -> urllib.request.Request:
-    body = b'--XyZ\r\nContent-Disposition: form-data; name="media"; filename="a.jpg"\r\n\r\n%s\r\n--XyZ--'
-    return urllib.request.Request(url, body % photo.read_bytes(), {"Content-Type": "multipart/form-data; boundary=XyZ"})
+    boundary = "-" * 24 + "kW3qv8ZpN5xR2mYt7LcD4b"  # as long as curl's and browsers'
+    head = f'--{boundary}\r\nContent-Disposition: form-data; name="media"; filename="a.jpg"\r\n\r\n'
+    body = head.encode() + photo.read_bytes() + f"\r\n--{boundary}--\r\n".encode()
+    return urllib.request.Request(url, body, {"Content-Type": f"multipart/form-data; boundary={boundary}"})
 
 
 def upload(base: str, photo: Path) -> str:
