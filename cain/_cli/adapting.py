@@ -134,7 +134,7 @@ def describe(
 @click.option("--stylesheet", metavar="FILE", help="XSLT 1.0, which gets no file or network access.")
 @click.option("-p", "--param", "pairs", metavar="NAME=VALUE", multiple=True, help="A parameter of the style sheet.")
 def transform(source: str, output: str, pairs: tuple[str, ...], **documents: Any) -> None:
-    """Adapt SOURCE through a description of its bitstream and a style sheet."""
+    """Adapt SOURCE through a bitstream description and a style sheet."""
     params = dict(pair.partition("=")[::2] for pair in pairs if "=" in pair)
     if len(params) < len(pairs):
         raise cain.BadInput("give each parameter once, as NAME=VALUE")
@@ -144,7 +144,7 @@ def transform(source: str, output: str, pairs: tuple[str, ...], **documents: Any
 @click.command()
 @click.argument("folder", default="demo", type=click.Path(file_okay=False, path_type=Path))
 def demo(folder: Path) -> None:
-    """Generate a picture and a clip in FOLDER, and adapt them for each built-in device."""
+    """Generate samples in FOLDER, and adapt them for each device."""
     from cain._devices import devices
     from cain._formats.words import in_words
     from cain._registry.samples import write_sample

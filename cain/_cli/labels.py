@@ -36,7 +36,7 @@ def label(
     sources: tuple[Path, ...], domain: str | None, masks: Path | None, overlay: str | None, mpeg7: bool, rdf: bool,
     why: bool, store: bool, vision: bool | None, as_json: bool, **options: Any,
 ) -> int:  # fmt: skip
-    """Label the regions of each picture or video with a domain's concepts."""
+    """Label the regions of pictures or videos with concepts."""
     from cain._semantics.domains import domain_to_use
 
     if mpeg7 + rdf + as_json > 1 or (mpeg7 and len(sources) > 1):

@@ -20,7 +20,7 @@ def serve(host: str, port: int, no_token: bool) -> None:
 @click.option("--parent", type=int, hidden=True)
 @click.option("--queues", default="pictures,video,analysis", show_default=True, help="Those to take jobs from.")
 def worker(parent: int | None, queues: str) -> None:
-    """Run jobs, from the same CAIN_HOME as a server or from the same database, store and broker."""
+    """Run a server's jobs. It needs the same CAIN_HOME, or the same database, store and broker."""
     from cain._errors import BadInput
     from cain._ffmpeg import yield_to_requests
     from cain._service.logs import start_logging

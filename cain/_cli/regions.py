@@ -36,7 +36,7 @@ def regions(
     sources: tuple[Path, ...], method: str, domain: str | None, window: str | None, tracker: tuple[str, ...],
     gaze: Path | None, masks: Path | None, overlay: str | None, mpeg7: bool, vision: bool | None, as_json: bool,
 ) -> int:  # fmt: skip
-    """Find the regions of interest in each picture, or track the objects of each video."""
+    """Find pictures' regions of interest, or track videos' objects."""
     from cain._regions.gaze import read_gaze
 
     if (mpeg7 and as_json) or ((mpeg7 or gaze) and len(sources) > 1):

@@ -53,7 +53,7 @@ def index(paths: tuple[str, ...], vision: bool | None, as_json: bool) -> int:
 @vision_option
 @json_option
 def search(images: tuple[Path, ...], sheet: Path | None, as_json: bool, **options: Any) -> None:
-    """Find the indexed pictures and assets that look like each IMAGE, or like an MPEG-7 description."""
+    """Find the pictures that look like each IMAGE. An IMAGE may be an MPEG-7 description."""
     concept, domain = options.pop("concept"), options.pop("domain")
     if concept or domain:
         if (

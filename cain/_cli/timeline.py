@@ -35,7 +35,7 @@ def shots(video: Path, mpeg7: bool, as_json: bool) -> None:
 @click.option("-o", "--output", metavar="FOLDER", required=True, help="A new folder.")
 @request_options
 def stream(video: str, output: str, **options: Any) -> None:
-    """Write a VIDEO as HLS, with a ladder of renditions up to what the context allows."""
+    """Write a VIDEO as HLS. Its renditions go up to what the context allows."""
     if options.pop("description"):
         raise cain.BadInput("description does not go with HLS")
     with progress_bar(Path(video).name) as progress:
