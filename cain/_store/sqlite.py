@@ -15,6 +15,8 @@ from sqlalchemy.dialects import sqlite
 from cain._errors import DiskFull, Unavailable
 from cain._store.database import Database, Row
 
+_PATIENCE = 20  # seconds
+
 
 class Sqlite(Database):
     def __init__(self, path: Path) -> None:
@@ -22,10 +24,10 @@ class Sqlite(Database):
         # Transactions are begun by hand: SQLite's driver would leave reads and table changes outside them.
         url = sa.URL.create("sqlite", database=str(path))
         self.engine = sa.create_engine(
-            url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool, connect_args={"timeout": 20}
+            url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool, connect_args={"timeout": _PATIENCE}
         )
         sa.event.listen(self.engine, "connect", _prepare)
-        self._own = threading.local()
+        self._own, self._writer = threading.local(), threading.RLock()
         self._migrate()
 
     def _connection(self) -> sa.Connection:
@@ -47,9 +49,16 @@ class Sqlite(Database):
             driver: Any = self._connection().connection.driver_connection
             return [row(*found) for found in driver.execute(text, defaults | values)]
 
-    def writing(self, durable: bool = True, alone: str = "") -> AbstractContextManager[sa.Connection]:
-        """Every writer is alone."""
-        return self._transaction(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}", "BEGIN IMMEDIATE")
+    @contextmanager
+    def writing(self, durable: bool = True, alone: str = "") -> Iterator[sa.Connection]:
+        """Every writer is alone. Threads queue here, since SQLite makes those who have waited longest try least."""
+        if not self._writer.acquire(timeout=_PATIENCE):
+            raise Unavailable("the database cannot be used: database is locked")
+        try:
+            with self._transaction(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}", "BEGIN IMMEDIATE") as begun:
+                yield begun
+        finally:
+            self._writer.release()
 
     def snapshot(self) -> AbstractContextManager[sa.Connection]:
         return self._transaction("BEGIN")
