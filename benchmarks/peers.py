@@ -95,11 +95,13 @@ def of_a_video(video: Path, folder: Path) -> Iterator[Row]:
     coding = "-stream_loop -1 -i @ -f lavfi -i sine -map 0:v -map 1 -t 12 -vf scale=1280:720,setsar=1 -preset veryfast"
     ffmpeg(f"{coding} -crf 18 -pix_fmt yuv420p @", video, source := folder / "source.mp4")
     ours, theirs = folder / "ours.mp4", folder / "theirs.mp4"
-    same = "-i @ -vf scale=960:540 -c:v libx264 -preset fast -crf 23 -g 100 -c:a copy -movflags +faststart @"
+    with av.open(source) as media:  # CAIN caps the rate, so that the result is not the larger
+        cap, group = round(0.9 * media.bit_rate), round(4 * media.streams.video[0].average_rate)
+    x264 = f"-c:v libx264 -preset fast -crf 23 -g {group} -maxrate {cap} -bufsize {cap}"
+    same = f"-i @ -vf scale=960:540 {x264} -c:a copy -movflags +faststart @"
     speeds = medians(
         lambda _: run(CAIN, "adapt", source, "-o", ours, "--width", 960) - run(CAIN, "plan", source, "--width", 960),
         lambda _: ffmpeg(same, source, theirs),
-        5,
     )
 
     def frames(path: Path) -> list[Image.Image]:
