@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 SIZE = 48, 32
 _NEAR = 5  # frames: a flash is shorter, and a cut stands out among so many
-_CUT, _BLANK = 14, 4  # levels of 255
+_CUT, _UNLIKE, _BLANK = 14, 12, 4  # levels of 255
 
 
 class Boundary(NamedTuple):
@@ -20,8 +20,9 @@ class Boundary(NamedTuple):
 
 def difference(first: Array, second: Array) -> float:
     """The mean of each block's least difference from any place near it, so that motion counts for little."""
+    first, second = (cv2.GaussianBlur(p, (3, 3), 0) for p in (first, second))  # for motion by part of a pixel
     padded, (width, height) = cv2.copyMakeBorder(second, 4, 4, 6, 6, cv2.BORDER_REPLICATE), SIZE
-    gaps = (cv2.absdiff(first, padded[y : y + height, x : x + width]) for y in range(0, 9, 2) for x in range(0, 13, 2))
+    gaps = (cv2.absdiff(first, padded[y : y + height, x : x + width]) for y in range(9) for x in range(13))
     return float(np.min([cv2.resize(gap, (6, 4), interpolation=cv2.INTER_AREA) for gap in gaps], 0).mean())
 
 
@@ -35,7 +36,7 @@ def is_cut(first: Array, second: Array) -> bool:
     """Between two pictures of `SIZE`, with no look at their neighbours."""
     if cv2.norm(first, second, cv2.NORM_L1) < _CUT * first.size:
         return False
-    return _likeness(first, second) < 0.3 and difference(first, second) > _CUT
+    return _likeness(first, second) < 0.3 and difference(first, second) > _UNLIKE
 
 
 class ShotDetector:
@@ -69,7 +70,8 @@ class ShotDetector:
         if self.changes[frame] < 1.4 * around[-2] or self.changes[frame] < 1.8 * around[len(around) // 2 + 1]:
             return
         before, after = self._at(frame - 1), self._at(frame)
-        if (gap := difference(before, after)) < _CUT * 0.6 or _likeness(before, after) > 0.6:
+        gap = difference(before, after)
+        if gap < max(_UNLIKE * 0.7, self.changes[frame] / 4) or _likeness(before, after) > 0.6:
             return
         # After a flash, or something that passes the lens, the picture comes back.
         pairs = ((frame - a, frame + b) for a in range(1, _NEAR) for b in range(_NEAR - a + 1) if (a, b) != (1, 0))
@@ -92,7 +94,7 @@ class ShotDetector:
             and dims
             and min(ends) > 2 * _BLANK
             and _likeness(first, last) < 0.3
-            and difference(first, last) > _CUT
+            and difference(first, last) > _UNLIKE
         ):
             self._blends.append((error, middle, half))
 

@@ -1,7 +1,9 @@
 import making
+import numpy as np
 import pytest
 from lxml import etree
 from making import ROOT
+from PIL import Image
 
 import cain
 
@@ -43,3 +45,13 @@ def test_activity_rises_with_the_spread_of_the_motion(tmp_path, options):
         )
         levels.append(cain.shots(source).shots[0].activity)
     assert levels[0] == 1 < levels[1]
+
+
+def test_a_jolt_of_the_camera_is_no_cut(tmp_path):
+    grain = np.random.default_rng(1).integers(0, 256, (30, 45, 3), np.uint8)
+    Image.fromarray(grain).resize((540, 360), Image.Resampling.BICUBIC).save(tmp_path / "gravel.png")
+    jolts = "crop=384:256:8*trunc(n/15):5*trunc(n/15)*trunc(n/15)/2"
+    source = making.ffmpeg(
+        "-loop 1 -i", tmp_path / "gravel.png", "-vf", jolts, "-frames 90 -pix_fmt yuv420p", tmp_path / "a.mp4"
+    )
+    assert len(cain.shots(source).shots) == 1
