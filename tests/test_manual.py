@@ -120,7 +120,8 @@ def test_the_readmes_example_prints_what_it_shows(tmp_path, demo):
     assert printed[: len(shown)] == shown
 
 
-@pytest.mark.parametrize("page", [page.stem for page in PAGES[1:] if "```sh" in page.read_text()])
+# The tools' tutorial has a test of its own.
+@pytest.mark.parametrize("page", [p.stem for p in PAGES[1:] if "```sh" in p.read_text() and p.stem != "cats"])
 def test_a_guides_commands_run(tmp_path, demo, page, monkeypatch):
     monkeypatch.setenv("CAIN_HOME", str(tmp_path / "home"))
     (tmp_path / "demo").symlink_to(demo)
