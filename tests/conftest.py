@@ -1,4 +1,5 @@
 import os
+import tempfile
 
 import making
 import pytest
@@ -11,12 +12,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True, scope="session")
-def _own_settings(tmp_path_factory):
+def pytest_configure(config):
+    """Before collection, which lists the tools: the user's own settings, tools and models must not show."""
     for name in [name for name in os.environ if name.startswith("CAIN_")]:
         del os.environ[name]
-    os.environ["CAIN_HOME"] = str(tmp_path_factory.mktemp("home"))
-    os.environ["CAIN_MODELS"] = str(tmp_path_factory.mktemp("models"))  # none, whatever the user has fetched
+    config.add_cleanup((folder := tempfile.TemporaryDirectory(ignore_cleanup_errors=True)).cleanup)
+    os.environ["CAIN_HOME"], os.environ["CAIN_MODELS"] = f"{folder.name}/home", f"{folder.name}/models"
 
 
 @pytest.fixture(scope="session")
