@@ -30,3 +30,8 @@ def test_a_picture_is_spoken_through_its_text_and_heard_again(photo, tmp_path):
 
 def test_no_words_are_made_of_a_tone(song, tmp_path):
     assert making.cain("adapt", song, "-o", tmp_path / "a.txt").returncode == 3
+
+
+def test_both_tools_do_what_they_declare():
+    cases = cain_json("cats", "check", "speech-to-text", "text-to-speech")
+    assert [case for case in cases if case["fault"]] == [] != cases
