@@ -44,7 +44,8 @@ def test_no_route_but_two_answers_without_a_token(guarded):
     paths = guarded.get("/openapi.json").json["paths"]
     routes = [(method.upper(), re.sub(r"{\w+}", "0", path)) for path, methods in paths.items() for method in methods]
     assert len(routes) > 15
-    assert {path for method, path in routes if guarded.request(method, path).status != 401} == {"/healthz", "/readyz"}
+    answered = [route for route in routes if guarded.request(*route).status != 401]
+    assert answered == [("GET", "/healthz"), ("GET", "/readyz")]
 
 
 def test_a_signed_url_gives_that_one_result_until_it_expires(guarded, photo):
