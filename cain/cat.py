@@ -87,8 +87,8 @@ class Task:
     def frames(self) -> Iterator[Frame]:
         """A picture or raw source as the target wants it: upright sRGB, trimmed, cropped and scaled."""
         visual, params = self.target.visual, self.params
-        assert visual and visual.width and visual.height
-        size, crop = params.inner or (visual.width, visual.height), params.crop
+        assert visual
+        size, crop = params.inner or self.target._size, params.crop
         size = size[::-1] if params.orientation > 4 else size
         if isinstance(self.source, Raw):
             area = crop and (crop[0], crop[1], crop[0] + crop[2], crop[1] + crop[3])

@@ -70,8 +70,9 @@ class ShotDetector:
         if self.changes[frame] < 1.4 * around[-2] or self.changes[frame] < 1.8 * around[len(around) // 2 + 1]:
             return
         before, after = self._at(frame - 1), self._at(frame)
-        gap = difference(before, after)
-        if gap < max(_UNLIKE * 0.7, self.changes[frame] / 4) or _likeness(before, after) > 0.6:
+        if _likeness(before, after) > 0.6:
+            return
+        if (gap := difference(before, after)) < max(_UNLIKE * 0.7, self.changes[frame] / 4):
             return
         # After a flash, or something that passes the lens, the picture comes back.
         pairs = ((frame - a, frame + b) for a in range(1, _NEAR) for b in range(_NEAR - a + 1) if (a, b) != (1, 0))

@@ -218,10 +218,10 @@ def _why(search: Search, cat: Capabilities, winner: Candidate | None) -> str:
     if cat.name in search.refusals:
         return search.refusals[cat.name][1]
     source = search.goal.source
-    objections = [adaptation.objection(source) for adaptation in cat.adaptations]
     if source.kind == "video" and all(adaptation.is_special for adaptation in cat.adaptations):
         makes_digests = any(adaptation.forms for adaptation in cat.adaptations)
         return "makes digests, and none is wanted" if makes_digests else "only drops frames, which does not serve"
+    objections = [adaptation.objection(source) for adaptation in cat.adaptations]
     if all(objections):
         chained = any(adaptation.reads(source.kind, RAW) for adaptation in cat.adaptations)
         unread = "needs a decoder before it, and no such chain is chosen" if chained else str(objections[0])

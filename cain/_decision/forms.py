@@ -84,8 +84,8 @@ def _grid(form: str, size: tuple[int, int], goal: Goal) -> tuple[int, int]:
 
 def _digest(goal: Goal, kind: str, form: str, length: float | None) -> tuple[Media, tuple[int, int] | None]:
     given, seconds, crop = goal.source.visual, goal.duration or 1, goal.geometry.crop
-    assert given and given.width and given.height
-    size, grid = crop[2:] if crop else (given.width, given.height), None
+    assert given
+    size, grid = crop[2:] if crop else goal.source._size, None
     visual = Visual(codec=RAW, index=given.index, width=size[0], height=size[1], bit_depth=8)
     if form in ("storyboard", "sprites"):
         side, grid = _SPRITE if form == "sprites" else _TILE, _grid(form, size, goal)
